@@ -1,0 +1,38 @@
+"""Table lookups (QROM) with the fewest Toffoli gates, as Qualtran bloqs."""
+
+from qrom_bloqs import formulas, stages
+from qrom_bloqs.comparison import compare
+from qrom_bloqs.export import to_cirq
+from qrom_bloqs.lookups.bit_packets import BitPacketQROM
+from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
+from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
+from qrom_bloqs.lookups.select_swap import SelectSwapDirtyQROM
+from qrom_bloqs.lookups.sequential import SequentialQROM
+from qrom_bloqs.lookups.streaming import StreamingQROM
+from qrom_bloqs.lookups.unlookup import Unlookup
+from qrom_bloqs.planning import best_qrom
+from qrom_bloqs.plots import plot_improvement
+from qrom_bloqs.rewrite import borrow_idle_qubits, use_best_qrom
+from qrom_bloqs.verification import VerificationError, verify
+
+__all__ = [
+    "BitPacketQROM",
+    "DensePhaseLookup",
+    "DenseQROM",
+    "SelectCopyPhaseLookup",
+    "SelectCopyQROM",
+    "SelectSwapDirtyQROM",
+    "SequentialQROM",
+    "StreamingQROM",
+    "Unlookup",
+    "VerificationError",
+    "best_qrom",
+    "borrow_idle_qubits",
+    "compare",
+    "formulas",
+    "plot_improvement",
+    "stages",
+    "to_cirq",
+    "use_best_qrom",
+    "verify",
+]

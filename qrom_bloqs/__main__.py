@@ -1,0 +1,52 @@
+"""The `qrom-bloqs` command."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+
+from qrom_bloqs.comparison import compare
+
+_MAX_DIGITS = 100
+
+
+def whole_number(text: str) -> int:
+    """Read 65536, 65,536, 65_536, 1e9, 2^20 or 2**20 exactly."""
+    problem = argparse.ArgumentTypeError(
+        f"{text!r} is not a whole number below 1e{_MAX_DIGITS}, such as 65536, 1e9 or 2^20"
+    )
+    if power := re.fullmatch(r"(\d{1,3})(?:\^|\*\*)(\d{1,3})", text):
+        text = str(int(power[1]) ** int(power[2]))
+    elif re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+        text = text.replace(",", "")
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        raise problem from None
+    if not number.is_finite() or number.adjusted() >= _MAX_DIGITS or number != int(number):
+        raise problem
+    return int(number)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        prog="qrom-bloqs",
+        description="Compare the Toffoli counts of table lookups within a budget of qubits.",
+    )
+    add = parser.add_argument
+    add("--entries", type=whole_number, required=True, help="entries in the table, as 1e9 or 2^20")
+    add("--bits", type=whole_number, required=True, help="bits in each entry")
+    add("--dirty", type=whole_number, required=True, help="idle qubits that may be borrowed")
+    add("--clean", type=whole_number, help="clean ancillas that may be used (default: no limit)")
+    args = parser.parse_args(arguments)
+    for flag, least in {"entries": 1, "bits": 1, "dirty": 0, "clean": 0}.items():
+        if (value := getattr(args, flag)) is not None and value < least:
+            parser.error(f"--{flag} must be at least {least}, not {value}")
+    try:
+        print(compare(args.entries, args.bits, dirty_budget=args.dirty, clean_budget=args.clean))
+    except ValueError as error:
+        parser.error(str(error))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,151 @@
+"""A flat circuit as standard Cirq operations."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cirq
+import numpy as np
+from qualtran import Bloq, Register, Side
+
+from qrom_bloqs.gates.flat import FlatCircuit, Foreign, Placed
+from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Kind
+from qrom_bloqs.gates.source import refuse_if_too_large
+
+_DIRECT: dict[Kind, cirq.Gate] = {
+    Kind.X: cirq.X,
+    Kind.Z: cirq.Z,
+    Kind.H: cirq.H,
+    Kind.CNOT: cirq.CNOT,
+    Kind.CZ: cirq.CZ,
+    Kind.TOFFOLI: cirq.TOFFOLI,
+}
+
+
+def register_qubits(register: Register, wires: list[int], qubits: Sequence[cirq.Qid]) -> np.ndarray:
+    """A register's qubits, in the shape that Qualtran gives them."""
+    chosen = np.array([qubits[wire] for wire in wires], dtype=object)
+    return chosen.reshape(*register.shape, register.bitsize)
+
+
+class CirqWriter:
+    """Packs gates into moments as they come, which is far faster than `cirq.Circuit.append`."""
+
+    def __init__(self, qubits: Sequence[cirq.Qid], unitary: bool = False) -> None:
+        self._qubits = qubits
+        self._unitary = unitary
+        self._moments: list[list[cirq.Operation]] = []
+        self._busy_until = [0] * len(qubits)
+        self._known: dict[tuple, cirq.Operation] = {}
+        self._outcomes: dict[int, tuple[cirq.KeyCondition, int]] = {}
+        self._num_measurements = 0
+
+    def write(self, flat: FlatCircuit, name: object) -> None:
+        num_gates = 0
+        for step in flat.steps:
+            num_gates += step.stage.num_gates if isinstance(step, Placed) else 1
+            refuse_if_too_large(name, num_gates)
+        for gate in flat.gates():
+            if isinstance(gate, Foreign):
+                self._add_foreign(gate)
+            else:
+                self._add_gate(gate)
+
+    def swap(self, first: int, second: int) -> None:
+        for wires in (first, second), (second, first), (first, second):
+            self._apply(Kind.CNOT, wires)
+
+    def circuit(self) -> cirq.Circuit:
+        """The circuit. An identity marks each qubit that no gate touched."""
+        for wire, busy_until in enumerate(self._busy_until):
+            if not busy_until:
+                self._place(cirq.I(self._qubits[wire]), (wire,))
+        return cirq.Circuit.from_moments(*(cirq.Moment.from_ops(*ops) for ops in self._moments))
+
+    def _add_gate(self, gate: Gate) -> None:
+        kind, controls, targets, conditions = gate
+        for target in targets:
+            wires = (*controls, target)
+            if kind in _DIRECT:
+                self._apply(kind, wires, conditions)
+            elif kind is Kind.CSWAP:
+                self._apply(Kind.CNOT, (target, controls[1]))
+                self._apply(Kind.TOFFOLI, wires)
+                self._apply(Kind.CNOT, (target, controls[1]))
+            elif kind is Kind.MEASURE_X:
+                self._measure_x(controls[0], target)
+            else:
+                self._add_and(kind, *wires)
+
+    def _add_and(self, kind: Kind, first: int, second: int, target: int) -> None:
+        assert kind in COMPUTES_AND | ERASES_AND
+        if kind.value.cv2 == 0:
+            self._apply(Kind.X, (second,))
+        if kind in COMPUTES_AND or self._unitary:
+            self._apply(Kind.TOFFOLI, (first, second, target))
+        else:
+            self._measure_x(target, outcome=target)
+            self._apply(Kind.CZ, (first, second), conditions=(target,))
+        if kind.value.cv2 == 0:
+            self._apply(Kind.X, (second,))
+
+    def _measure_x(self, wire: int, outcome: int) -> None:
+        """Measure in the X basis, file the result under `outcome`, and leave the qubit at 0."""
+        if self._unitary:
+            raise ValueError(
+                "An Unlookup measures, so it has no unitary circuit. Export it with "
+                "unitary=False, or erase the targets with a second lookup."
+            )
+        key = cirq.MeasurementKey(f"erase_{self._num_measurements}")
+        self._num_measurements += 1
+        self._apply(Kind.H, (wire,))
+        self._place(cirq.MeasurementGate(1, key).on(self._qubits[wire]), (wire,))
+        self._outcomes[outcome] = cirq.KeyCondition(key), self._busy_until[wire]
+        self._apply(Kind.X, (wire,), conditions=(outcome,))
+
+    def _add_foreign(self, foreign: Foreign) -> None:
+        bloq, wires = foreign
+        quregs: Any = {
+            r.name: register_qubits(r, wires[r.name], self._qubits) for r in bloq.signature
+        }
+        operation, _ = bloq.as_cirq_op(cirq.ops.SimpleQubitManager(), **quregs)
+        if operation is not None:
+            self._place(operation, [wire for register in wires.values() for wire in register])
+
+    def _apply(self, kind: Kind, wires: tuple[int, ...], conditions: tuple[int, ...] = ()) -> None:
+        operation = self._known.get((kind, wires))
+        if operation is None:
+            operation = _DIRECT[kind].on(*(self._qubits[wire] for wire in wires))
+            self._known[kind, wires] = operation
+        if conditions:
+            keys, ready = zip(*(self._outcomes[outcome] for outcome in conditions), strict=True)
+            self._place(cirq.ClassicallyControlledOperation(operation, keys), wires, max(ready))
+        else:
+            self._place(operation, wires)
+
+    def _place(self, operation: cirq.Operation, wires: Sequence[int], moment: int = 0) -> None:
+        busy_until = self._busy_until
+        for wire in wires:
+            if busy_until[wire] > moment:
+                moment = busy_until[wire]
+        if moment == len(self._moments):
+            self._moments.append([])
+        self._moments[moment].append(operation)
+        for wire in wires:
+            busy_until[wire] = moment + 1
+
+
+def as_circuit_operation(
+    bloq: Bloq, manager: cirq.QubitManager, quregs: dict[str, np.ndarray]
+) -> tuple[cirq.Operation, dict[str, np.ndarray]]:
+    """The body of `as_cirq_op` for a bloq with no RIGHT registers, from its flat circuit."""
+    flat = FlatCircuit(bloq)
+    qubits = [qubit for name in flat.inputs for qubit in quregs[name].flat]
+    num_inputs = len(qubits)
+    for wire in range(num_inputs, flat.num_qubits):
+        qubits += manager.qborrow(1) if wire in flat.borrowed else manager.qalloc(1)
+    writer = CirqWriter(qubits)
+    writer.write(flat, bloq)
+    ended = [q for r in bloq.signature if r.side is Side.LEFT for q in quregs[r.name].flat]
+    manager.qfree(ended + qubits[num_inputs:])
+    operation = cirq.CircuitOperation(writer.circuit().freeze())
+    return operation, {name: quregs[name] for name in flat.outputs}

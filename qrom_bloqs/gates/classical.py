@@ -1,0 +1,62 @@
+"""Bloqs for measurement outcomes, where Qualtran has none or cannot count its own."""
+
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+from qualtran import Bloq, CBit, CUInt, Register, Side, Signature
+from qualtran.resource_counting import SympySymbolAllocator
+
+from qrom_bloqs.gates.kinds import Kind
+
+
+@attrs.frozen
+class SplitBits(Bloq):
+    """Split a classical register into its bits, or join them again."""
+
+    bitsize: int
+    join: bool = False
+
+    @cached_property
+    def signature(self) -> Signature:
+        whole = Register("reg", CUInt(self.bitsize), side=Side.LEFT)
+        bits = Register("reg", CBit(), shape=(self.bitsize,), side=Side.RIGHT)
+        split = Signature([whole, bits])
+        return split.adjoint() if self.join else split
+
+    def on_classical_vals(self, **vals: Any) -> dict[str, Any]:
+        dtype = CUInt(self.bitsize)
+        if self.join:
+            return {"reg": dtype.from_bits(vals["reg"].tolist())}
+        return {"reg": np.array(dtype.to_bits(vals["reg"]))}
+
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:
+        return {}
+
+
+@attrs.frozen
+class IfOutcomes(Bloq):
+    """A gate that runs when all of some classical bits are 1. It counts as that gate."""
+
+    kind: Kind
+    num_outcomes: int
+
+    @cached_property
+    def signature(self) -> Signature:
+        outcomes = Register("outcomes", CBit(), shape=(self.num_outcomes,))
+        return Signature([outcomes, *self.kind.value.signature])
+
+    def on_classical_vals(self, **vals: Any) -> dict[str, Any]:
+        outcomes = vals.pop("outcomes")
+        after = self.kind.value.on_classical_vals(**vals) if all(outcomes) else vals
+        return {"outcomes": outcomes, **after}
+
+    def basis_state_phase(self, **vals: Any) -> Any:
+        return self.kind.value.basis_state_phase(**vals) if all(vals.pop("outcomes")) else None
+
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:
+        return {self.kind.value: 1}
+
+    def __str__(self) -> str:
+        return f"If[{self.kind.value}]"

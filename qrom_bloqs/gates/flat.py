@@ -1,0 +1,187 @@
+"""All the gates of a bloq, on numbered wires, with ancillas reused."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from qualtran import (
+    Bloq,
+    BloqInstance,
+    CDType,
+    CompositeBloq,
+    DecomposeNotImplementedError,
+    DecomposeTypeError,
+    LeftDangle,
+    Register,
+    RightDangle,
+    Side,
+    Soquet,
+)
+from qualtran.bloqs.basic_gates import Identity, ZeroEffect, ZeroState
+from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Join2, Partition, Split, Split2
+
+from qrom_bloqs.gates.classical import IfOutcomes, SplitBits
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires
+from qrom_bloqs.gates.source import GateSource
+
+_REWIRING = (Split, Join, Split2, Join2, Partition, Cast, Identity, SplitBits)
+_KINDS = {kind.value: kind for kind in Kind}
+
+
+class Placed(NamedTuple):
+    """A stage on its wires. Its gates are made only when they are asked for."""
+
+    stage: GateSource
+    wires: Wires
+    ancillas: list[int]
+
+
+class Foreign(NamedTuple):
+    """A bloq that neither is in the table of gates nor decomposes, such as a rotation."""
+
+    bloq: Bloq
+    wires: Wires
+
+
+class FlatCircuit:
+    """A bloq, opened through its own decompositions down to stages and gates.
+
+    Attributes:
+        inputs: The wires of the left registers. They are numbered first, in order.
+        outputs: The wires of the right registers.
+        borrowed: The qubits that were allocated dirty.
+        num_qubits: The width. Any qubit that is no input and not borrowed starts at 0.
+        steps: The stages, gates and foreign bloqs, in order.
+    """
+
+    def __init__(self, bloq: Bloq) -> None:
+        if any(register.is_symbolic() for register in bloq.signature):
+            raise DecomposeTypeError(
+                f"{bloq} has symbolic sizes and no data, so it has no gates. Use build_from_data."
+            )
+        self.num_qubits = 0
+        self.borrowed: list[int] = []
+        self.steps: list[Any] = []
+        self._num_outcomes = 0
+        self._free: dict[bool, list[int]] = {False: [], True: []}
+        self.inputs = {register.name: self._new(register) for register in bloq.signature.lefts()}
+        self.outputs = self.add(bloq, self.inputs)
+
+    def gates(self) -> Iterator[Any]:
+        """The steps, with each stage replaced by its gates."""
+        for step in self.steps:
+            if isinstance(step, Placed):
+                yield from step.stage.gates(step.wires, step.ancillas)
+            else:
+                yield step
+
+    def add(self, bloq: Bloq, inputs: Wires) -> Wires:
+        """Append a bloq on the wires of its left registers, and return those of its right ones."""
+        if isinstance(bloq, CompositeBloq):
+            return self._add_composite(bloq, inputs)
+        if isinstance(bloq, _REWIRING):
+            wires = iter([wire for r in bloq.signature.lefts() for wire in inputs[r.name]])
+            rights = bloq.signature.rights()
+            return {r.name: [next(wires) for _ in range(r.total_bits())] for r in rights}
+        if isinstance(bloq, Allocate | Free):
+            return self._add_leaf(bloq, inputs, dirty=bloq.dirty)
+        if isinstance(bloq, GateSource | IfOutcomes | ZeroState | ZeroEffect) or bloq in _KINDS:
+            return self._add_leaf(bloq, inputs)
+        try:
+            composite = bloq.decompose_bloq()
+        except (DecomposeNotImplementedError, DecomposeTypeError):
+            self.steps.append(Foreign(bloq, inputs))
+            return self._thru(bloq, inputs)
+        return self._add_composite(composite, inputs)
+
+    def _thru(self, bloq: Bloq, inputs: Wires) -> Wires:
+        if not bloq.signature.thru_registers_only:
+            raise ValueError(f"{bloq} makes or ends wires and does not decompose into gates.")
+        return inputs
+
+    def _add_leaf(self, bloq: Bloq, inputs: Wires, dirty: bool = False) -> Wires:
+        if isinstance(bloq, GateSource):
+            bloq.require_gates()
+        wires = {
+            r.name: self._new(r, dirty) if r.side is Side.RIGHT else inputs[r.name]
+            for r in bloq.signature
+        }
+        in_order = tuple(wire for register in wires.values() for wire in register)
+        if isinstance(bloq, GateSource):
+            ancillas = self._take(bloq.num_clean)
+            self.steps.append(Placed(bloq, wires, ancillas))
+            self._release(ancillas)
+        elif isinstance(bloq, IfOutcomes):
+            outcomes, qubits = in_order[: bloq.num_outcomes], in_order[bloq.num_outcomes :]
+            self.steps.append(Gate(bloq.kind, qubits[:-1], qubits[-1:], outcomes))
+        elif bloq in _KINDS:
+            self.steps.append(Gate(_KINDS[bloq], in_order[:-1], in_order[-1:]))
+        for register in bloq.signature:
+            if register.side is Side.LEFT:
+                self._release(wires[register.name], dirty)
+        return {register.name: wires[register.name] for register in bloq.signature.rights()}
+
+    def _add_composite(self, composite: CompositeBloq, inputs: Wires) -> Wires:
+        sources = {connection.right: connection.left for connection in composite.connections}
+        carried: dict[Soquet, list[int]] = {}
+
+        def produce(owner: Any, registers: Any, wires: Wires) -> None:
+            for register in registers:
+                size = register.bitsize
+                for i, index in enumerate(register.all_idxs()):
+                    soquet = Soquet(owner, register, index)
+                    carried[soquet] = wires[register.name][i * size : (i + 1) * size]
+
+        def consume(owner: Any, registers: Any) -> Wires:
+            return {
+                r.name: [w for i in r.all_idxs() for w in carried.pop(sources[Soquet(owner, r, i)])]
+                for r in registers
+            }
+
+        produce(LeftDangle, composite.signature.lefts(), inputs)
+        for instance in _in_written_order(composite):
+            signature = instance.bloq.signature
+            outputs = self.add(instance.bloq, consume(instance, signature.lefts()))
+            produce(instance, signature.rights(), outputs)
+        return consume(RightDangle, composite.signature.rights())
+
+    def _new(self, register: Register, dirty: bool = False) -> list[int]:
+        count = register.total_bits()
+        if not isinstance(register.dtype, CDType):
+            return self._take(count, dirty)
+        self._num_outcomes += count
+        return [-(self._num_outcomes - count + i + 1) for i in range(count)]
+
+    def _take(self, count: int, dirty: bool = False) -> list[int]:
+        free = self._free[dirty]
+        reused = [heapq.heappop(free) for _ in range(min(count, len(free)))]
+        fresh = list(range(self.num_qubits, self.num_qubits + count - len(reused)))
+        self.num_qubits += len(fresh)
+        if dirty:
+            self.borrowed += fresh
+        return reused + fresh
+
+    def _release(self, wires: list[int], dirty: bool = False) -> None:
+        for wire in wires:
+            if wire >= 0:
+                heapq.heappush(self._free[dirty], wire)
+
+
+def _in_written_order(composite: CompositeBloq) -> Iterator[BloqInstance]:
+    """The order in which the bloqs were added, so that an allocation reuses what came before."""
+    waiting = dict.fromkeys(composite.bloq_instances, 0)
+    followers: dict[Any, list[Any]] = defaultdict(list)
+    for connection in composite.connections:
+        before, after = connection.left.binst, connection.right.binst
+        if isinstance(before, BloqInstance) and isinstance(after, BloqInstance):
+            followers[before].append(after)
+            waiting[after] += 1
+    ready = sorted((instance.i, instance) for instance, count in waiting.items() if not count)
+    while ready:
+        _, instance = heapq.heappop(ready)
+        yield instance
+        for after in followers[instance]:
+            waiting[after] -= 1
+            if not waiting[after]:
+                heapq.heappush(ready, (after.i, after))

@@ -1,0 +1,62 @@
+"""The baseline: SelectSwap with dirty qubits.
+
+References:
+    Berry et al. 2019, arXiv:1902.02134, Appendix A.
+"""
+
+import attrs
+import sympy
+from qualtran import Bloq, Register, Side, bloq_example
+
+from qrom_bloqs.lookups.base import WordLookup
+from qrom_bloqs.lookups.packets import BankLookup
+from qrom_bloqs.stages import Select
+from qrom_bloqs.stages.swap import Swap
+from qrom_bloqs.stages.transversal import Hadamards
+from qrom_bloqs.tables import Bits
+
+
+@attrs.frozen(kw_only=True)
+class SelectSwapDirtyQROM(BankLookup, WordLookup):
+    """Berry's lookup. Twice over: Hadamard the target, swap it to position r, Select, swap back.
+
+    The first Select leaves the target alone, as it is |+⟩. The second loads it, and undoes what the
+    first did to the banks. With no control it takes 2(⌈N/λ⌉ − 2) + 4b(λ−1) Toffolis and b(λ−1)
+    dirty qubits.
+
+    Registers:
+        control, selection: As in Qualtran's `QROM`.
+        target0_, … [right]: The circuit is right only for targets that start at 0.
+        dirty: Only with `dirty_register=True`.
+    """
+
+    @property
+    def _own_registers(self) -> list[Register]:
+        return [attrs.evolve(target, side=Side.RIGHT) for target in self.table.target_registers]
+
+    def _figure(self, rounds: list[Bloq]) -> list[Bloq]:
+        if self.block_size == 1:
+            return [self._select()]
+        swap = Swap(self.layout)
+        return [Hadamards(self.layout), swap, self._select(), swap.adjoint()] * 2
+
+    def _select(self) -> Select:
+        words = self._packet(0, self.table.word_size)
+        if words.blocks is None:
+            banks = self._blank(self.num_dirty)
+        else:
+            banks = Bits.of(
+                words.blocks[:, :, 1:].transpose(0, 2, 1).reshape(len(words.blocks), -1)
+            )
+        return self._new_select(target_x=self._first_entries(words), dirty_x=banks)
+
+
+@bloq_example
+def _select_swap_dirty_small() -> SelectSwapDirtyQROM:
+    return SelectSwapDirtyQROM.build_from_data([3, 1, 0, 2, 2, 3, 1], block_size=2)
+
+
+@bloq_example
+def _select_swap_dirty_symbolic() -> SelectSwapDirtyQROM:
+    n, b, lam = sympy.symbols("N b lambda")
+    return SelectSwapDirtyQROM.build_from_bitsize(n, b, block_size=lam)

@@ -1,0 +1,84 @@
+"""Several tables, each into its own target.
+
+References:
+    Motlagh and Pocrnic, Halving the cost of QROM, arXiv:2605.20334, "Sequential QROMs".
+"""
+
+from typing import Any, ClassVar, Self
+
+import attrs
+import sympy
+from qualtran import bloq_example
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.lookups.packets import PacketLookup
+from qrom_bloqs.sizes import Size, as_size, largest, ratio
+from qrom_bloqs.tables import Table
+
+
+@attrs.frozen(kw_only=True)
+class SequentialQROM(PacketLookup):
+    """m tables, one after the other, for m + 1 Selects: bit packets with one table a packet.
+
+    With one control and tables of b bits it takes (m+1)(⌈N/λ⌉ + b(λ−1) + λ − 3) Toffolis and
+    b(λ−1) dirty qubits. The tables may differ in width. `build_from_bitsize` also takes
+    `num_tables`, for that many tables of the one size given.
+
+    Attributes:
+        num_tables: m.
+
+    Registers:
+        control, selection, target0_, …: As in Qualtran's `QROM`. With symbolic m, `target0_` holds
+            all mb qubits.
+        dirty: Only with `dirty_register=True`.
+    """
+
+    num_tables: Size
+
+    _options: ClassVar[tuple[str, ...]] = ("num_tables",)
+
+    @classmethod
+    def _build(cls, table: Table, num_controls: Any = 0, **options: Any) -> Self:
+        count = count_tables(table, options.pop("num_tables", None))
+        if is_symbolic(count):
+            table = table.with_word(count * table.word_size)
+        elif count != len(table.target_bitsizes):
+            table = attrs.evolve(
+                table,
+                target_bitsizes=table.target_bitsizes * count,
+                target_shapes=table.target_shapes * count,
+            )
+        return super()._build(table, num_controls, num_tables=count, **options)
+
+    @property
+    def _bank_size(self) -> Size:
+        if is_symbolic(self.num_tables):
+            return ratio(self.table.word_size, self.num_tables)
+        return largest(*set(self.table.target_widths))
+
+    @property
+    def _num_packets(self) -> Size:
+        return self.num_tables
+
+    def _packet_sizes(self) -> tuple[Size, ...]:
+        return self.table.target_widths
+
+
+def count_tables(table: Table, num_tables: Any) -> Size:
+    """m: the number of data sets, or `num_tables` where one size stands for them all."""
+    given = len(table.target_bitsizes)
+    count = given if num_tables is None else as_size(num_tables, "num_tables")
+    if count != given and (given != 1 or table.bits is not None):
+        raise ValueError(f"num_tables={count}, but {given} table(s) were given. Leave it out.")
+    return count
+
+
+@bloq_example
+def _sequential_small() -> SequentialQROM:
+    return SequentialQROM.build_from_data([1, 2, 3, 0, 2, 1], [5, 0, 7, 2, 4, 3], block_size=2)
+
+
+@bloq_example
+def _sequential_symbolic() -> SequentialQROM:
+    n, b, lam, m = sympy.symbols("N b lambda m")
+    return SequentialQROM.build_from_bitsize(n, b, num_tables=m, block_size=lam, num_controls=1)

@@ -1,0 +1,217 @@
+"""Several tables through one target, with the user's bloqs in between.
+
+References:
+    Motlagh and Pocrnic, Halving the cost of QROM, arXiv:2605.20334, "Sequential QROMs".
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import attrs
+import sympy
+from qualtran import Bloq, Register, Side, bloq_example
+from qualtran.bloqs.basic_gates import CNOT, CZ
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.costs import count_ancillas
+from qrom_bloqs.lookups.base import WordLookup
+from qrom_bloqs.lookups.construction import ANY_ROUND
+from qrom_bloqs.lookups.consumers import Gated, other_registers
+from qrom_bloqs.lookups.packets import NOTHING, BankLookup, Packet
+from qrom_bloqs.lookups.select_copy import SelectCopyQROM
+from qrom_bloqs.lookups.sequential import count_tables
+from qrom_bloqs.sizes import Size, largest
+from qrom_bloqs.stages import Copy, Layout
+from qrom_bloqs.stages.base import register
+from qrom_bloqs.stages.transversal import XorCache
+from qrom_bloqs.tables import Table
+
+
+@attrs.frozen(kw_only=True)
+class StreamingQROM(BankLookup, WordLookup):
+    """m tables through one target, for m + 1 Selects. A consumer runs after each is loaded.
+
+    With one control it takes (m+1)⌈N/λ⌉ + (m+2)(b(λ−1) + λ − 3) + 1 Toffolis besides the
+    consumers', b(λ−1) dirty qubits, and b clean ones for a cache.
+
+    A consumer may use the word as a control but **must not change it, and must not touch the lent
+    qubits**. They hold table bits while it runs, so the system register that the consumers act on
+    cannot be lent.
+
+    With `num_controls`, the consumers always run, and see the word 0 when the controls are off.
+    `controlled()` controls the consumers too.
+
+    Attributes:
+        num_tables: m.
+        consumers: One bloq for each table, or none. With symbolic m, one bloq stands for all.
+        word: The name of the consumers' register that is given the target.
+        num_gating: How many of the first controls apply to the consumers too.
+
+    Registers:
+        control, selection: As in Qualtran's `QROM`.
+        target0_ [right]: Starts at 0, and ends on the last table's word.
+        …: The consumers' other registers. Those of one name are one wire.
+        dirty: Only with `dirty_register=True`.
+    """
+
+    num_tables: Size
+    consumers: tuple[Bloq, ...] = attrs.field(default=(), repr=False)
+    word: str = "x"
+    num_gating: int = attrs.field(default=0, repr=False)
+
+    _options: ClassVar[tuple[str, ...]] = ("num_tables", "consumers", "word")
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        _ = self._own_registers  # which checks the consumers
+
+    @classmethod
+    def build_from_data(
+        cls,
+        *data: Any,
+        target_bitsizes: Any = None,
+        target_shapes: Sequence = (),
+        num_controls: Size = 0,
+        **options: Any,
+    ) -> Self:
+        """As for every lookup, with the options `consumers` and `word`.
+
+        The tables share one target, so one bitsize and one target shape serve them all.
+        """
+        shapes = tuple(target_shapes) * (len(data) if len(target_shapes) == 1 else 1)
+        if target_bitsizes is None:
+            target_bitsizes = max(Table.from_data(data, None, shapes).target_bitsizes)
+        elif isinstance(target_bitsizes, tuple | list) and len(target_bitsizes) == 1:
+            (target_bitsizes,) = target_bitsizes
+        return cls._build(Table.from_data(data, target_bitsizes, shapes), num_controls, **options)
+
+    @classmethod
+    def _build(cls, table: Table, num_controls: Any = 0, **options: Any) -> Self:
+        if len({*table.target_bitsizes}) > 1 or len({*table.target_shapes}) > 1:
+            raise ValueError(
+                f"The tables share one target, but have the bitsizes {table.target_bitsizes} and "
+                f"the shapes {table.target_shapes}. Give them all the same."
+            )
+        count, consumers = options.pop("num_tables", None), options.get("consumers")
+        if isinstance(consumers, Bloq):
+            raise TypeError(
+                f"consumers must be a list with a bloq for each table, not {consumers}."
+            )
+        if consumers is not None:
+            consumers = options["consumers"] = tuple(consumers)
+            if count is None and table.bits is None and len(table.target_bitsizes) == 1:
+                count = len(consumers)
+        count = count_tables(table, count)
+        needed = 1 if is_symbolic(count) else count
+        if consumers is not None and len(consumers) != needed:
+            raise ValueError(
+                f"There are {len(consumers)} consumer(s) for {count} table(s). Give {needed}."
+            )
+        return super()._build(table, num_controls, num_tables=count, **options)
+
+    def _figure(self, rounds: list[Bloq]) -> list[Bloq]:
+        if self.block_size == 1:
+            return rounds
+        cache = Copy(self.layout, into_cache=True)
+        clear = self._exchange(self._step(self.num_tables - 1), NOTHING, self._closing_index)
+        return [cache, *rounds, clear, cache]
+
+    def _round(self, k: Size) -> list[Bloq]:
+        return [*self._load(k), *self._consumer(k)]
+
+    def _load(self, k: Size) -> list[Bloq]:
+        select = self._exchange(self._step(k - 1), self._step(k), k)
+        if self.block_size == 1:
+            return [select]
+        return [select, Copy(self.layout), XorCache(self.layout)]
+
+    def _consumer(self, k: Size) -> list[Bloq]:
+        consumers = self.consumers[:1] if is_symbolic(k) else self.consumers[k : k + 1]
+        if self.num_gating:
+            return [Gated(consumer, self.num_gating, self.num_controls) for consumer in consumers]
+        return list(consumers)
+
+    def _step(self, k: Size) -> Packet:
+        """What moves the target from table k − 1 to table k."""
+        b = self._bank_size
+        if k == -1:
+            return NOTHING
+        new: Any = self._packet(k * b, b)
+        if k == 0 or new.blocks is None:
+            return new
+        return Packet(b, new.blocks ^ self._packet((k - 1) * b, b).blocks)
+
+    def _round_counts(self, start: Size, stop: Size) -> dict[Bloq, Size]:
+        if is_symbolic(stop) or self._loads_data:
+            return super()._round_counts(start, stop)
+        consumed = range(start, min(stop, len(self.consumers)))
+        counts = Counter(consumer for k in consumed for consumer in self._consumer(k))
+        counts.update(dict.fromkeys(self._load(ANY_ROUND), stop - start))
+        return counts
+
+    @property
+    def _num_rounds(self) -> Size:
+        return self.num_tables
+
+    @cached_property
+    def layout(self) -> Layout:
+        table = self.table
+        first = table.target_bitsizes[:1], table.target_shapes[:1]
+        return Layout(Table(table.shape, table.selection_bitsizes, *first), self.block_size)
+
+    @cached_property
+    def _own_registers(self) -> list[Register]:
+        target, address = self.table.target_registers[0], self.table.selection_registers
+        others = other_registers(self.consumers, self.word, target, address)
+        return [attrs.evolve(target, side=Side.RIGHT), *others]
+
+    @property
+    def _scratch_registers(self) -> list[Register]:
+        return register("cache", 0 if self.block_size == 1 else self._bank_size)
+
+    @cached_property
+    def _stage_ancillas(self) -> Size:
+        sizes = self._without_data()
+        ours: Any = sizes._figure(sizes._load(ANY_ROUND))
+        theirs = {consumer for k in range(len(self.consumers)) for consumer in self._consumer(k)}
+        return largest(*(stage.num_clean for stage in ours), *map(count_ancillas, theirs))
+
+    def _is_consumer(self, stage: Bloq) -> bool:
+        return isinstance(stage, Gated) or any(stage is consumer for consumer in self.consumers)
+
+    def _wire_names(self, stage: Bloq) -> dict[str, str]:
+        return {self.word: "target0_"} if self._is_consumer(stage) else {}
+
+    def _with_control(self) -> Self:
+        return attrs.evolve(super()._with_control(), num_gating=self.num_gating + 1)
+
+    @property
+    def _last_lookup(self) -> WordLookup:
+        table, bits = self.layout.table, self.table.bits
+        if bits is not None:
+            table = attrs.evolve(table, bits=bits.cut(bits.columns - self._bank_size, bits.columns))
+        return SelectCopyQROM(
+            table=table,
+            block_size=self.block_size,
+            num_controls=self.num_controls,
+            dirty_register=self.dirty_register,
+        )
+
+    def on_classical_vals(self, **vals: Any) -> Any:
+        return NotImplemented  # The consumers act too, so Qualtran must open the decomposition.
+
+
+@bloq_example
+def _streaming_small() -> StreamingQROM:
+    tables = [1, 0, 0, 1, 1, 0], [0, 0, 1, 1, 0, 1]
+    return StreamingQROM.build_from_data(*tables, consumers=[CNOT()] * 2, word="ctrl", block_size=2)
+
+
+@bloq_example
+def _streaming_symbolic() -> StreamingQROM:
+    n, lam, m = sympy.symbols("N lambda m")
+    return StreamingQROM.build_from_bitsize(
+        n, 1, num_tables=m, consumers=[CZ()], word="q1", block_size=lam
+    )

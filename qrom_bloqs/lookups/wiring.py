@@ -1,0 +1,55 @@
+"""Small helpers for `BloqBuilder`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from qualtran import AddControlledT, Bloq, BloqBuilder, Register, SoquetT
+from qualtran.bloqs.bookkeeping import Join2, Split2
+
+from qrom_bloqs.sizes import Size
+
+
+def add_by_name(
+    bb: BloqBuilder, bloq: Bloq, soqs: dict[str, Any], names: Mapping[str, str] | None = None
+) -> None:
+    """Add a bloq on the `soqs` that have its registers' names, or the `names` given for them."""
+    names = names or {}
+    inputs = {r.name: soqs.pop(names.get(r.name, r.name)) for r in bloq.signature.lefts()}
+    for name, soq in bb.add_d(bloq, **inputs).items():
+        soqs[names.get(name, name)] = soq
+
+
+def allocate(bb: BloqBuilder, register: Register, dirty: bool = False) -> SoquetT:
+    dtype: Any = register.dtype
+    soqs = [bb.allocate(dtype=dtype, dirty=dirty) for _ in register.all_idxs()]
+    return np.array(soqs).reshape(register.shape) if register.shape else soqs[0]
+
+
+def join(bb: BloqBuilder, first: Any, second: Any, sizes: tuple[Size, Size]) -> Any:
+    """Two wires as one. A wire of size 0 is None."""
+    if 0 in sizes:
+        return second if sizes[0] == 0 else first
+    return bb.add(Join2(*sizes), y1=first, y2=second)
+
+
+def split(bb: BloqBuilder, wire: Any, sizes: tuple[Size, Size]) -> tuple[Any, Any]:
+    """The inverse of `join`."""
+    if 0 in sizes:
+        return (None, wire) if sizes[0] == 0 else (wire, None)
+    return bb.add(Split2(*sizes), x=wire)
+
+
+def control_system(controlled: Bloq, num_controls: Size) -> tuple[Bloq, AddControlledT]:
+    """For `get_ctrl_system`: `controlled` has a new control before the `num_controls` it had."""
+
+    def add_controlled(
+        bb: BloqBuilder, ctrl_soqs: Sequence[SoquetT], in_soqs: dict[str, SoquetT]
+    ) -> tuple[list[SoquetT], list[SoquetT]]:
+        sizes = 1, num_controls
+        control = join(bb, ctrl_soqs[0], in_soqs.get("control"), sizes)
+        outputs = bb.add_d(controlled, **{**in_soqs, "control": control})
+        new, old = split(bb, outputs.pop("control"), sizes)
+        return [new], [*([] if old is None else [old]), *outputs.values()]
+
+    return controlled, add_controlled

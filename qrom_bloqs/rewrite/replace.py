@@ -1,0 +1,71 @@
+"""The replacement for one lookup, given the idle qubits around it."""
+
+import attrs
+from qualtran import Bloq
+from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.costs import count_ancillas, count_toffolis
+from qrom_bloqs.lookups.base import Lookup
+from qrom_bloqs.lookups.search import BudgetError
+from qrom_bloqs.lookups.unlookup import Unlookup
+from qrom_bloqs.rewrite.lending import Borrower
+from qrom_bloqs.rewrite.report import Change
+from qrom_bloqs.rewrite.sites import Site, price
+from qrom_bloqs.tables import Table
+
+
+def replace_qualtran_lookup(
+    bloq: Bloq, num_idle: int, extra_dirty: int
+) -> tuple[Borrower | None, Change]:
+    """Our best lookup in the idle qubits, the old lookup's own ancillas and `extra_dirty` more."""
+    site = Site.of(bloq)
+    try:
+        table = Table.from_qualtran(site.core)
+    except ValueError as error:
+        return None, Change(bloq, reason=f"its table is not valid: {error}")
+    if is_symbolic(table, site.core.num_controls, *getattr(site.core, "log_block_sizes", ())):
+        return None, Change(bloq, reason="its sizes are symbolic")
+
+    # The ancillas that our walks do not need can be workspace, so try every division of them.
+    ancillas = max(count_ancillas(site.core), 0) + site.is_controlled
+    options = []
+    most = min(ancillas, sum(table.selection_bitsizes) + site.core.num_controls + 1)
+    for clean in range(most, -1, -1):
+        budget = num_idle + extra_dirty + ancillas - clean
+        try:
+            options.append(site.best(table, dirty_budget=budget, clean_budget=clean))
+        except BudgetError:
+            continue
+    before = site.price()
+    if options:
+        lookup = min(options, key=lambda o: (o._toffolis, o.num_dirty + o.num_clean))
+        lookup = attrs.evolve(lookup, dirty_register=True)
+    if not options or (after := price(site.wrap(lookup))) >= before + site.is_controlled:
+        reason = f"none of ours is cheaper with {num_idle} idle qubits"
+        return None, Change(bloq, toffolis_before=before, reason=reason)
+
+    borrowed_before = isinstance(site.core, SelectSwapQROM) and site.core.use_dirty_ancilla
+    beyond_ancillas = lookup.num_dirty + lookup.num_clean + site.is_controlled > num_idle + ancillas
+    lent = min(lookup.num_dirty, num_idle)
+    workspace = "dirty" if lookup.num_dirty else ""
+    borrower = Borrower(site.wrap(lookup), workspace, lent, borrowed_before or beyond_ancillas)
+    return borrower, Change(bloq, lookup, before, after, lent)
+
+
+def wire_own_lookup(bloq: Bloq, num_idle: int) -> tuple[Borrower | None, Change]:
+    """The same circuit, with as many of its dirty qubits lent as there are idle ones."""
+    site = Site.of(bloq)
+    core: Lookup | Unlookup = site.core
+    if is_symbolic(core.num_dirty, core.table):
+        return None, Change(bloq, reason="its sizes are symbolic")
+    toffolis = count_toffolis(core)
+    if not num_idle:
+        return None, Change(bloq, toffolis_before=toffolis, reason="no qubit is idle there")
+    if isinstance(core, Unlookup):
+        lending: Bloq = core._with_lent_register()
+    else:
+        lending = attrs.evolve(core, dirty_register=True)
+    lent = min(core.num_dirty, num_idle)
+    borrower = Borrower(site.wrap(lending), "dirty", lent, top_up_dirty=True)
+    return borrower, Change(bloq, lending, toffolis, toffolis, lent)

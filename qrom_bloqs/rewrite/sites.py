@@ -1,0 +1,87 @@
+"""Recognising and pricing a lookup in an algorithm, under any adjoints and controls."""
+
+from typing import Any
+
+import attrs
+from qualtran import (
+    Adjoint,
+    Bloq,
+    Controlled,
+    DecomposeNotImplementedError,
+    DecomposeTypeError,
+)
+from qualtran.bloqs.data_loading.qroam_clean import (
+    QROAMClean,
+    QROAMCleanAdjoint,
+    QROAMCleanAdjointWrapper,
+)
+from qualtran.bloqs.data_loading.qrom import QROM
+from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
+from qualtran.bloqs.mcmt import ControlledViaAnd
+from qualtran.resource_counting import QECGatesCost, get_cost_value
+
+from qrom_bloqs.costs import toffolis_in
+from qrom_bloqs.lookups.base import WordLookup
+from qrom_bloqs.planning import best_for_table
+from qrom_bloqs.sizes import Size
+from qrom_bloqs.tables import Table
+
+CLEAN_LOOKUPS = QROAMClean, QROAMCleanAdjoint, QROAMCleanAdjointWrapper
+WRAPPERS = Adjoint, Controlled, ControlledViaAnd
+CANNOT_OPEN = DecomposeNotImplementedError, DecomposeTypeError
+
+
+@attrs.frozen
+class Site:
+    """A bloq, as its `core` and the adjoints and controls around that, outermost first."""
+
+    core: Any
+    wrappers: tuple[Any, ...]
+
+    @classmethod
+    def of(cls, bloq: Any) -> "Site":
+        wrappers = []
+        while isinstance(bloq, WRAPPERS):
+            wrappers.append(bloq)
+            bloq = bloq.subbloq
+        return cls(bloq, tuple(wrappers))
+
+    @property
+    def is_qualtran_lookup(self) -> bool:
+        """A subclass may do anything, so only the two classes themselves count."""
+        return type(self.core) in (QROM, SelectSwapQROM)
+
+    @property
+    def is_controlled(self) -> bool:
+        return any(not isinstance(wrapper, Adjoint) for wrapper in self.wrappers)
+
+    def wrap(self, core: Bloq) -> Bloq:
+        """Another core under the same adjoints and controls, with the same register names."""
+        for wrapper in reversed(self.wrappers):
+            if isinstance(wrapper, Adjoint):
+                core = core.adjoint()
+            else:
+                core = ControlledViaAnd(core, wrapper.ctrl_spec)
+        return core
+
+    def best(self, table: Table, **budgets: Any) -> WordLookup:
+        """Our cheapest core for a Qualtran lookup, planned for the control that it will get."""
+        controls = self.core.num_controls
+        best = best_for_table(table, controls + int(self.is_controlled), **budgets)
+        return attrs.evolve(best, num_controls=controls)
+
+    def price(self, cache: dict | None = None) -> Size:
+        """The Toffolis of a Qualtran lookup.
+
+        Qualtran cannot count its lookups under `controlled()`, so those are priced as if they had
+        been built with `num_controls`.
+        """
+        extra = sum(w.ctrl_spec.num_qubits for w in self.wrappers if not isinstance(w, Adjoint))
+        core = attrs.evolve(self.core, num_controls=self.core.num_controls + extra)
+        return price(core, cache)
+
+
+def price(bloq: Bloq, cache: dict | None = None) -> Size:
+    """Toffolis, with four T gates to one, as `SelectSwapQROM` reports its swaps in T gates."""
+    counts = get_cost_value(bloq, QECGatesCost(), cache)
+    return toffolis_in(counts) + counts.t // 4

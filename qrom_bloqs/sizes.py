@@ -1,0 +1,97 @@
+"""Sizes that are exact integers or sympy expressions."""
+
+import numbers
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+from qualtran.symbolics import is_symbolic, log2
+
+Size: TypeAlias = int | sympy.Expr
+
+
+def as_size(value: Any, name: str, minimum: int = 1) -> Size:
+    """`value` as a Python int or a sympy expression, or an error that calls it `name`."""
+    if isinstance(value, sympy.Expr) and value.free_symbols:
+        return value
+    number: Any = value
+    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real | sympy.Expr):
+        raise TypeError(f"{name} must be a whole number or a sympy symbol, not {value!r}.")
+    try:
+        size = int(number)
+    except (ValueError, OverflowError, TypeError):
+        size = None
+    if size is None or number - size:
+        raise ValueError(f"{name} must be a whole number, not {value}.")
+    if isinstance(value, float | np.floating) and Decimal(str(value)) != size:
+        raise ValueError(f"{name}={value} is not exact as a float. Pass it as an int.")
+    if size < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, not {size}.")
+    return size
+
+
+def as_number(value: Any, name: str, minimum: int = 1) -> int:
+    size = as_size(value, name, minimum)
+    if is_symbolic(size):
+        raise ValueError(f"{name}={value} is symbolic. Choosing parameters needs a number.")
+    return size
+
+
+def as_sizes(values: Any, name: str) -> tuple[Size, ...]:
+    """One size, or a sequence of them, as a tuple."""
+    if np.ndim(values) == 0:
+        return (as_size(values, name),)
+    return tuple(as_size(value, f"{name}[{i}]") for i, value in enumerate(values))
+
+
+def as_budget(value: Any, name: str) -> Size | None:
+    """A limit on qubits, where None is no limit."""
+    return None if value is None else as_size(value, name, minimum=0)
+
+
+def exact(value: Any) -> Any:
+    """An attrs converter: `as_size`, which leaves a bad value for the validator to name."""
+    try:
+        return as_size(value, "size", minimum=0)
+    except (TypeError, ValueError):
+        return value
+
+
+def positive(_: object, field: Any, value: Any) -> None:
+    as_size(value, field.name)
+
+
+def non_negative(_: object, field: Any, value: Any) -> None:
+    as_size(value, field.name, minimum=0)
+
+
+def plain(value: Size) -> Size:
+    """An int wherever the symbols have cancelled."""
+    return int(value) if isinstance(value, sympy.Integer) else value
+
+
+def ratio(numerator: Size, denominator: Size) -> Size:
+    """The exact quotient, never a float."""
+    return plain(sympy.sympify(numerator) / denominator)
+
+
+def ceil_div(numerator: Size, denominator: Size) -> Size:
+    if isinstance(numerator, int) and isinstance(denominator, int):
+        return -(-numerator // denominator)
+    return numerator if denominator == 1 else plain(sympy.ceiling(ratio(numerator, denominator)))
+
+
+def ceil_log2(size: Size) -> Size:
+    """The number of bits that index `size` things."""
+    if not is_symbolic(size):
+        return (size - 1).bit_length()
+    inner = size.args[0] if isinstance(size, sympy.ceiling) else size
+    return sympy.ceiling(log2(inner))
+
+
+def largest(*sizes: Size) -> Size:
+    """The maximum of sizes that are never negative."""
+    if not is_symbolic(*sizes):
+        return max(sizes)
+    return plain(sympy.Max(*(size for size in sizes if size != 0)))

@@ -1,0 +1,96 @@
+"""What all stages share: their registers, and how they are drawn."""
+
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+import attrs
+from qualtran import Bloq, CtrlSpec, QAny, Register, Signature
+from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
+from qualtran.drawing import Circle, Text, TextBox, WireSymbol, directional_text_box
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.gates.kinds import Wires
+from qrom_bloqs.gates.source import GateSource
+from qrom_bloqs.sizes import Size
+from qrom_bloqs.stages.layout import Layout
+
+_SUBSCRIPTS = str.maketrans("0123456789k", "₀₁₂₃₄₅₆₇₈₉ₖ")
+
+
+def numbered(name: str, index: Size | None) -> str:
+    """A stage's name, with its round counted from 1 as in the paper."""
+    if index is None:
+        return name
+    return name + ("k" if is_symbolic(index) else str(index + 1)).translate(_SUBSCRIPTS)
+
+
+def register(name: str, size: Size) -> list[Register]:
+    """A register, or none for no qubits."""
+    return [] if size == 0 else [Register(name, QAny(size))]
+
+
+def box_symbol(bloq: Bloq, reg: Register | None, address: str) -> WireSymbol:
+    """A box with the bloq's name on its data, and the part of the address that it reads."""
+    if reg is None:
+        return Text(str(bloq))
+    if reg.name in ("control", "controls"):
+        return Circle()
+    if reg.name.startswith("selection"):
+        return TextBox(address)
+    return directional_text_box(str(bloq), reg.side)
+
+
+@attrs.frozen
+class Stage(GateSource):
+    """One box of the paper's figures."""
+
+    layout: Layout
+
+    address_part: ClassVar[str] = "r"
+
+    def _signature(self, *others: Iterable[Register], targets: bool = True) -> Signature:
+        table = self.layout.table
+        registers = [*table.selection_registers, *(table.target_registers if targets else ())]
+        return Signature([*self._control, *registers, *(r for more in others for r in more)])
+
+    @property
+    def _control(self) -> list[Register]:
+        return []
+
+    def _require_blocks(self) -> None:
+        if self.layout.block_size == 1:
+            raise ValueError(f"{type(self).__name__} walks r, so it needs block_size of 2 or more.")
+
+    def is_symbolic(self) -> bool:
+        return self.layout.is_symbolic() or GateSource.is_symbolic(self)
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        return box_symbol(self, reg, self.address_part)
+
+
+@attrs.frozen
+class ControllableStage(Stage):
+    """A stage whose walk can be rooted at a control qubit, for one more Toffoli."""
+
+    is_controlled: bool = attrs.field(default=False, kw_only=True)
+
+    @property
+    def _control(self) -> list[Register]:
+        return register("control", int(self.is_controlled))
+
+    @property
+    def _free_root(self) -> int:
+        """With no control, the top address bit is its own flag and needs no AND."""
+        return int(not self.is_controlled)
+
+    def _root(self, wires: Wires) -> int | None:
+        return wires["control"][0] if self.is_controlled else None
+
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
+        return get_ctrl_system_1bit_cv_from_bloqs(
+            self,
+            ctrl_spec,
+            current_ctrl_bit=1 if self.is_controlled else None,
+            bloq_with_ctrl=attrs.evolve(self, is_controlled=True),
+            ctrl_reg_name="control",
+        )

@@ -1,0 +1,100 @@
+"""Stages that apply one gate to every bit of the word."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import attrs
+from qualtran import Bloq, CUInt, Register, Side, Signature
+from qualtran.bloqs.basic_gates import Discard
+
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires, tally
+from qrom_bloqs.sizes import Size
+from qrom_bloqs.stages.base import Stage, register
+
+
+def outcome_register(size: Size, side: Side = Side.THRU) -> Register:
+    """The classical register that holds the result of measuring a word."""
+    return Register("outcome", CUInt(size), side=side)
+
+
+@attrs.frozen
+class Hadamards(Stage):
+    """A Hadamard on each target qubit."""
+
+    @cached_property
+    def signature(self) -> Signature:
+        return Signature(self.layout.table.target_registers)
+
+    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
+        yield Gate(Kind.H, (), tuple(self.layout.target_wires(wires)))
+
+    def gate_counts(self) -> dict[Bloq, Size]:
+        return tally((Kind.H, self.layout.table.word_size))
+
+    def adjoint(self) -> Bloq:
+        return self
+
+    def __str__(self) -> str:
+        return "H"
+
+
+@attrs.frozen
+class XorCache(Stage):
+    """XOR the cache into the word."""
+
+    @cached_property
+    def signature(self) -> Signature:
+        table = self.layout.table
+        return Signature([*table.target_registers, *register("cache", table.word_size)])
+
+    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
+        for source, target in zip(wires["cache"], self.layout.target_wires(wires), strict=True):
+            yield Gate(Kind.CNOT, (source,), (target,))
+
+    def gate_counts(self) -> dict[Bloq, Size]:
+        return tally((Kind.CNOT, self.layout.table.word_size))
+
+    def adjoint(self) -> Bloq:
+        return self
+
+    def __str__(self) -> str:
+        return "Xor"
+
+
+@attrs.frozen
+class Measure(Stage):
+    """Measure each target qubit in the X basis, which frees it."""
+
+    @cached_property
+    def signature(self) -> Signature:
+        table = self.layout.table
+        targets = [attrs.evolve(target, side=Side.LEFT) for target in table.target_registers]
+        return Signature([*targets, outcome_register(table.word_size, Side.RIGHT)])
+
+    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
+        for qubit, outcome in zip(self.layout.target_wires(wires), wires["outcome"], strict=True):
+            yield Gate(Kind.MEASURE_X, (qubit,), (outcome,))
+
+    def gate_counts(self) -> dict[Bloq, Size]:
+        return tally((Kind.MEASURE_X, self.layout.table.word_size))
+
+    def __str__(self) -> str:
+        return "Measure X"
+
+
+@attrs.frozen
+class Forget(Stage):
+    """Discard the outcome."""
+
+    @cached_property
+    def signature(self) -> Signature:
+        return Signature([outcome_register(self.layout.table.word_size, Side.LEFT)])
+
+    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
+        return iter(())
+
+    def gate_counts(self) -> dict[Bloq, Size]:
+        return tally((Discard(), self.layout.table.word_size))
+
+    def __str__(self) -> str:
+        return "discard"

@@ -1,0 +1,208 @@
+"""The one validated table that every lookup is built on."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+from qualtran import BQUInt, QAny, Register
+from qualtran.bloqs.data_loading.qrom_base import QROMBase
+from qualtran.symbolics import bit_length, is_symbolic
+
+from qrom_bloqs.sizes import Size, as_size, as_sizes, ceil_log2, plain
+from qrom_bloqs.tables.bits import BitArray, Bits, to_int
+from qrom_bloqs.tables.words import read_words, words_to_bits
+
+
+@attrs.frozen(repr=False, cache_hash=True)
+class Table:
+    """One or more data sets of one shape, or only their sizes.
+
+    The *word* of an entry is all its targets in a row, each most significant bit first, which is
+    the order of their qubits.
+
+    Attributes:
+        shape: The number of entries along each axis.
+        selection_bitsizes: The width of each axis's address register.
+        target_bitsizes: The width of each data set's numbers.
+        target_shapes: The shape of the numbers in one entry of each data set.
+        bits: A row for each entry's word, or None without data.
+    """
+
+    shape: tuple[Size, ...]
+    selection_bitsizes: tuple[Size, ...]
+    target_bitsizes: tuple[Size, ...]
+    target_shapes: tuple[tuple[Size, ...], ...]
+    bits: Bits | None = None
+
+    @classmethod
+    def from_bitsize(
+        cls,
+        data_len_or_shape: Any,
+        target_bitsizes: Any,
+        target_shapes: Sequence = (),
+        selection_bitsizes: Any = (),
+    ) -> "Table":
+        shape = as_sizes(data_len_or_shape, "data_len_or_shape")
+        bitsizes = as_sizes(target_bitsizes, "target_bitsizes")
+        if not shape or not bitsizes:
+            raise ValueError("A table needs at least one axis and one entry in target_bitsizes.")
+        shapes = _read_target_shapes(target_shapes, len(bitsizes))
+        return cls(shape, _read_selection_bitsizes(selection_bitsizes, shape), bitsizes, shapes)
+
+    @classmethod
+    def from_data(
+        cls,
+        data: Sequence[Any],
+        target_bitsizes: Any = None,
+        target_shapes: Sequence = (),
+        selection_bitsizes: Any = (),
+    ) -> "Table":
+        if not data:
+            raise ValueError("No data was given. Pass at least one table.")
+        names = ["data"] if len(data) == 1 else [f"data[{i}]" for i in range(len(data))]
+        arrays = [read_words(values, name) for values, name in zip(data, names, strict=True)]
+        shapes = _read_target_shapes(target_shapes, len(data))
+        shape = _common_shape(arrays, shapes, names)
+        bitsizes = _read_target_bitsizes(target_bitsizes, arrays)
+        columns = [
+            words_to_bits(array, bitsize, name).reshape(math.prod(shape), -1)
+            for array, bitsize, name in zip(arrays, bitsizes, names, strict=True)
+        ]
+        sizes = cls.from_bitsize(shape, bitsizes, shapes, selection_bitsizes)
+        return sizes.with_bits(np.hstack(columns) if len(columns) > 1 else columns[0])
+
+    @classmethod
+    def from_qualtran(cls, qrom: QROMBase) -> "Table":
+        """The table of one of Qualtran's lookups."""
+        sizes = qrom.target_bitsizes, qrom.target_shapes, qrom.selection_bitsizes
+        if qrom.has_data():
+            return cls.from_data(qrom.data, *sizes)
+        return cls.from_bitsize(qrom.data_shape, *sizes)
+
+    def with_bits(self, bits: BitArray) -> "Table":
+        return attrs.evolve(self, bits=Bits.of(bits))
+
+    def without_data(self) -> "Table":
+        return attrs.evolve(self, bits=None)
+
+    def with_word(self, bitsize: Size) -> "Table":
+        """The sizes of a table with the same addresses and one plain target."""
+        return Table(self.shape, self.selection_bitsizes, (bitsize,), ((),))
+
+    def is_symbolic(self) -> bool:
+        return is_symbolic(*self.shape, *self.selection_bitsizes, *self.target_widths)
+
+    @property
+    def num_entries(self) -> Size:
+        return math.prod(self.shape)
+
+    @cached_property
+    def target_widths(self) -> tuple[Size, ...]:
+        """The qubits in each target register."""
+        pairs = zip(self.target_bitsizes, self.target_shapes, strict=True)
+        return tuple(bitsize * math.prod(shape) for bitsize, shape in pairs)
+
+    @cached_property
+    def word_size(self) -> Size:
+        return sum(self.target_widths)
+
+    @cached_property
+    def selection_registers(self) -> tuple[Register, ...]:
+        """As in Qualtran, an axis of length 1 has no register."""
+        axes = zip(self.selection_bitsizes, self.shape, strict=True)
+        dtypes = [BQUInt(bitsize, length) for bitsize, length in axes if length != 1]
+        if len(dtypes) == 1:
+            return (Register("selection", dtypes[0]),)
+        return tuple(Register(f"selection{i}", dtype) for i, dtype in enumerate(dtypes))
+
+    @cached_property
+    def target_registers(self) -> tuple[Register, ...]:
+        pairs = enumerate(zip(self.target_bitsizes, self.target_shapes, strict=True))
+        return tuple(Register(f"target{i}_", QAny(bitsize), shape) for i, (bitsize, shape) in pairs)
+
+    def entry(self, address: Sequence[int]) -> BitArray:
+        """The word at `address`, which has a value for each selection register."""
+        if self.bits is None:
+            raise ValueError(f"{self} has sizes but no data. Build it with build_from_data.")
+        lengths = [length for length in self.shape if length != 1]
+        row = np.ravel_multi_index(tuple(address), lengths) if lengths else 0
+        return np.unpackbits(self.bits.packed_rows()[row], count=self.word_size)
+
+    def target_values(self, word: BitArray) -> dict[str, Any]:
+        """A word as the classical value of each target register."""
+        values = {}
+        parts = np.split(word, np.cumsum(self.target_widths)[:-1])
+        for register, part in zip(self.target_registers, parts, strict=True):
+            numbers = [to_int(bits) for bits in part.reshape(-1, register.bitsize)]
+            values[register.name] = np.array(numbers, object).reshape(register.shape)[()]
+        return values
+
+    def __repr__(self) -> str:
+        entries = " × ".join(map(str, self.shape))
+        return (
+            f"Table({entries} entries of {self.word_size} bits{'' if self.bits else ', no data'})"
+        )
+
+
+def _read_target_shapes(shapes: Sequence, count: int) -> tuple[tuple[Size, ...], ...]:
+    if len(shapes) == 0:
+        return ((),) * count
+    if len(shapes) != count or any(np.ndim(shape) != 1 for shape in shapes):
+        raise ValueError(
+            f"target_shapes={shapes!r} must hold one tuple for each of the {count} data set(s), "
+            "as in ((2, 3),)."
+        )
+    return tuple(as_sizes(shape, f"target_shapes[{i}]") for i, shape in enumerate(shapes))
+
+
+def _read_target_bitsizes(bitsizes: Any, arrays: list[NDArray]) -> tuple[Size, ...]:
+    if bitsizes is None:
+        return tuple(max(int(array.max()).bit_length(), 1) for array in arrays)
+    sizes = as_sizes(bitsizes, "target_bitsizes") * (len(arrays) if np.ndim(bitsizes) == 0 else 1)
+    if len(sizes) != len(arrays):
+        raise ValueError(
+            f"target_bitsizes={bitsizes!r} has {len(sizes)} size(s) for {len(arrays)} data set(s). "
+            "Give one for each."
+        )
+    if is_symbolic(*sizes):
+        raise ValueError(
+            f"target_bitsizes={bitsizes!r} is symbolic, but data needs real widths. "
+            "Use build_from_bitsize for symbols."
+        )
+    return sizes
+
+
+def _read_selection_bitsizes(bitsizes: Any, shape: tuple[Size, ...]) -> tuple[Size, ...]:
+    # For symbols, Qualtran's own expression keeps the signature equal to that of its QROM.
+    needed = tuple(plain(bit_length(n - 1)) if is_symbolic(n) else ceil_log2(n) for n in shape)
+    given = [bitsizes] if np.ndim(bitsizes) == 0 else list(bitsizes)
+    if not given:
+        return needed
+    if len(given) != len(shape):
+        raise ValueError(f"selection_bitsizes={bitsizes!r} needs one size per axis of {shape}.")
+    return tuple(
+        as_size(size, f"selection_bitsizes[{i}], for {n} entries,", 0 if is_symbolic(n) else least)
+        for i, (size, n, least) in enumerate(zip(given, shape, needed, strict=True))
+    )
+
+
+def _common_shape(arrays: list[NDArray], target_shapes: tuple, names: list[str]) -> tuple[int, ...]:
+    shapes = []
+    for array, target_shape, name in zip(arrays, target_shapes, names, strict=True):
+        num_axes = array.ndim - len(target_shape)
+        if num_axes < 1 or array.shape[num_axes:] != target_shape:
+            raise ValueError(
+                f"{name} has shape {array.shape}, which is not the address axes followed by its "
+                f"target shape {target_shape}. Reshape it, or change target_shapes."
+            )
+        shapes.append(array.shape[:num_axes])
+        if shapes[-1] != shapes[0]:
+            raise ValueError(
+                f"{name} has shape {shapes[-1]}, but {names[0]} has shape {shapes[0]}. "
+                "Data sets share one address, so pad them to one shape."
+            )
+    return shapes[0]

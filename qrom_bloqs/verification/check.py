@@ -1,0 +1,261 @@
+"""`verify`: which addresses to run, and the report."""
+
+import math
+import random
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+from qualtran import Bloq, DecomposeTypeError
+from qualtran.bloqs.data_loading.qrom import QROM
+from tqdm import tqdm
+
+from qrom_bloqs.costs import count_toffolis
+from qrom_bloqs.gates.flat import Placed
+from qrom_bloqs.gates.source import MAX_GATES
+from qrom_bloqs.lookups.base import Lookup
+from qrom_bloqs.lookups.unlookup import Unlookup
+from qrom_bloqs.sizes import as_size
+from qrom_bloqs.stages.transversal import Hadamards
+from qrom_bloqs.tables import Table
+from qrom_bloqs.verification.circuit import MarkedCircuit
+from qrom_bloqs.verification.trials import Batch, target_registers
+
+TRIALS = 32
+"""A fault that shows in half of all trials, at one address only, is missed once in 2^32 runs."""
+
+BATCH_SIZE = 1024
+MAX_WORK = 1 << 36
+"""Gates times addresses: about half a minute. Beyond it, addresses are sampled."""
+
+MAX_OUTCOME_BITS = 128
+SAMPLED_OUTCOMES = 8
+
+
+class VerificationError(AssertionError):
+    """A circuit does not do what its bloq says.
+
+    Attributes:
+        address: The first bad address, a tuple for several axes. None if no address is to blame.
+    """
+
+    def __init__(self, message: str, address: Any = None) -> None:
+        super().__init__(message)
+        self.address = address
+
+
+@attrs.frozen(repr=False)
+class Report:
+    """What `verify` checked.
+
+    Attributes:
+        name: The bloq's name.
+        num_entries: The entries in the table.
+        num_checked: How many of their addresses were run.
+        num_past_end: How many addresses past the table's end were run.
+        trials: The runs of each address.
+        toffolis: The Toffolis met, which are those of the call graph.
+        num_qubits: The circuit's width.
+        notes: Anything else that was covered or left out.
+    """
+
+    name: str
+    num_entries: int
+    num_checked: int
+    num_past_end: int
+    trials: int
+    toffolis: int
+    num_qubits: int
+    notes: tuple[str, ...] = ()
+
+    @property
+    def sampled(self) -> bool:
+        return self.num_checked < self.num_entries
+
+    def __repr__(self) -> str:
+        which = f"{self.num_checked:,} sampled of" if self.sampled else "all"
+        past_end = f" and {self.num_past_end:,} past the end" if self.num_past_end else ""
+        lines = [
+            f"{self.name} is right at {which} {self.num_entries:,} addresses{past_end}, "
+            f"in {self.trials} random trials each.",
+            "Checked: the word, the phase, and the return of every dirty and clean qubit.",
+            f"Met {self.toffolis:,} Toffolis, as in the call graph, on {self.num_qubits:,} qubits.",
+        ]
+        return "\n".join([*lines, *self.notes])
+
+
+def verify(
+    bloq: Bloq,
+    *,
+    max_addresses: int | None = None,
+    skip_consumers: bool = False,
+    seed: int = 0,
+    progress: bool = True,
+) -> Report:
+    """Run the gates of a lookup, phase lookup, streaming lookup or unlookup.
+
+    Each address is run with random targets, dirty qubits and measurement outcomes, and with the
+    controls on and off. The word, the phase and the return of every dirty and clean qubit must be
+    right, and the Toffolis met must be those of the call graph.
+
+    Args:
+        bloq: The bloq, with data.
+        max_addresses: Sample this many addresses if there are more. By default, as many as take
+            about half a minute, and at least 1,024.
+        skip_consumers: Do not run a streaming lookup's consumers, as is needed if they rotate. The
+            word that each is given is still checked.
+        seed: The seed of all random choices.
+        progress: Show a progress bar if the run takes more than two seconds.
+
+    Raises:
+        VerificationError: With the first bad address, and what went wrong there.
+        ValueError: If the bloq has no data, or a consumer that cannot be run.
+    """
+    table = _table_of(bloq)
+    limit = None if max_addresses is None else as_size(max_addresses, "max_addresses")
+    rng = random.Random(as_size(seed, "seed", minimum=0))
+    try:
+        circuit = MarkedCircuit(bloq, skip_consumers)
+    except DecomposeTypeError as error:
+        raise ValueError(f"verify cannot check {bloq}: {error}") from None
+    if isinstance(bloq, Unlookup) and (
+        table.word_size > MAX_OUTCOME_BITS or _count_gates(circuit) > MAX_GATES
+    ):
+        return _check_sampled_outcomes(bloq, circuit.num_qubits, limit, rng, progress)
+    report = check_circuit(bloq, table, circuit, limit, rng, progress)
+
+    notes = []
+    if bloq.num_controls:
+        notes.append("The controls were on in three trials of four, and off in the rest.")
+    if circuit.num_consumers:
+        how = (
+            "They were not run, and count as in their call graphs" if skip_consumers else "They ran"
+        )
+        notes.append(f"Each of the {circuit.num_consumers} consumers was given its word. {how}.")
+    return attrs.evolve(report, notes=tuple(notes))
+
+
+def check_circuit(
+    bloq: Bloq,
+    table: Table,
+    circuit: MarkedCircuit,
+    limit: int | None,
+    rng: random.Random,
+    progress: bool,
+) -> Report:
+    num_gates, toffolis = _count_gates(circuit), count_toffolis(bloq)
+    limit = limit or max(MAX_WORK // max(num_gates, 1), BATCH_SIZE)
+    inside, outside = _choose_addresses(table, limit, rng)
+    addresses = np.array(sorted(inside + outside), dtype=object)
+    if sum(register.bitsize for register in table.selection_registers) < 63:
+        addresses = addresses.astype(np.int64)
+    batches = [addresses[i : i + BATCH_SIZE] for i in range(0, len(addresses), BATCH_SIZE)]
+    trials = TRIALS * min(max(BATCH_SIZE // len(addresses), 1), 8)
+    stored = list(circuit.gates()) if len(batches) > 1 and num_gates <= 4 * MAX_GATES else None
+    x_basis = _starts_with_hadamards(bloq, table, circuit)
+
+    total = len(batches) * num_gates
+    with tqdm(
+        total=total,
+        desc="verify",
+        unit=" gates",
+        unit_scale=True,
+        delay=2,
+        leave=False,
+        disable=not progress,
+    ) as bar:
+        for rows in batches:
+            batch = Batch(bloq, table, circuit, rows, trials, x_basis, rng)
+            batch.run(_with_progress(circuit.gates(), bar) if stored is None else stored)
+            if stored is not None:
+                bar.update(num_gates)
+            if failure := batch.first_failure():
+                address: Any = failure[0] if len(failure[0]) > 1 else sum(failure[0])
+                raise VerificationError(
+                    f"{bloq} fails at address {address}: {failure[1]}.", address
+                )
+    met = batch.lanes.toffolis + circuit.skipped_toffolis
+    if met != toffolis:
+        raise VerificationError(f"{bloq} ran {met} Toffolis, but its call graph has {toffolis}.")
+    sizes = table.num_entries, len(inside), len(outside)
+    return Report(str(bloq), *sizes, trials, met, circuit.num_qubits)
+
+
+def _check_sampled_outcomes(
+    unlookup: Unlookup, num_qubits: int, limit: int | None, rng: random.Random, progress: bool
+) -> Report:
+    """The fixed circuit grows with the square of the word, so run `fixup(s)` for some s."""
+    table = unlookup.table
+    assert table.bits is not None
+    words = [int.from_bytes(row.tobytes()) for row in table.bits.packed_rows()]
+    for _ in range(SAMPLED_OUTCOMES):
+        outcome = rng.getrandbits(table.word_size)
+        mask = outcome << (-table.word_size % 8)
+        phases = np.array([[(word & mask).bit_count() % 2] for word in words], np.uint8)
+        fixup = unlookup.fixup(outcome)
+        expected = table.with_word(1).with_bits(phases)
+        report = check_circuit(fixup, expected, MarkedCircuit(fixup, False), limit, rng, progress)
+    if report.toffolis != count_toffolis(unlookup):
+        raise VerificationError(f"{unlookup} counts other Toffolis than its fixups run.")
+    note = (
+        "The circuit for all outcomes is too large to run, so these are the phase lookups of "
+        f"{SAMPLED_OUTCOMES} sampled outcomes."
+    )
+    return attrs.evolve(report, name=str(unlookup), num_qubits=num_qubits, notes=(note,))
+
+
+def _table_of(bloq: Any) -> Table:
+    if not isinstance(bloq, Lookup | Unlookup | QROM):
+        raise TypeError(
+            f"verify cannot check {bloq}: it knows what lookups, phase lookups, streaming lookups "
+            "and unlookups should do, and no other bloqs."
+        )
+    table = Table.from_qualtran(bloq) if isinstance(bloq, QROM) else bloq.table
+    if table.bits is None:
+        raise ValueError(f"verify cannot check {bloq}, which has no data. Use build_from_data.")
+    return table
+
+
+def _count_gates(circuit: MarkedCircuit) -> int:
+    return sum(step.stage.num_gates if isinstance(step, Placed) else 1 for step in circuit.steps)
+
+
+def _starts_with_hadamards(bloq: Bloq, table: Table, circuit: MarkedCircuit) -> bool:
+    """Whether the target comes in from outside and is turned before anything else."""
+    if not bloq.signature.thru_registers_only or not target_registers(bloq, table):
+        return False
+    return any(isinstance(s, Placed) and isinstance(s.stage, Hadamards) for s in circuit.steps)
+
+
+def _choose_addresses(
+    table: Table, limit: int, rng: random.Random
+) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
+    """Addresses in the table, and past its end: all of them, or up to `limit` of each."""
+    lengths = [length for length in table.shape if length != 1]
+    rows: Any = range(table.num_entries)
+    if len(rows) > limit:
+        rows = [0, rows[-1], *rng.sample(rows[1:-1], max(limit - 2, 0))][:limit]
+    inside = _unravel(np.array(rows), lengths)
+
+    extents = [1 << register.bitsize for register in table.selection_registers]
+    if math.prod(extents) - table.num_entries <= min(limit, max(len(inside), BATCH_SIZE)):
+        grid = _unravel(np.arange(math.prod(extents)), extents)
+    else:
+        count = min(limit, max(len(inside), BATCH_SIZE))
+        grid = list({tuple(map(rng.randrange, extents)) for _ in range(count)})
+    outside = [a for a in grid if any(x >= n for x, n in zip(a, lengths, strict=True))]
+    return inside, outside
+
+
+def _unravel(rows: NDArray, lengths: list[int]) -> list[tuple[int, ...]]:
+    if not lengths:
+        return [()]
+    return list(zip(*(axis.tolist() for axis in np.unravel_index(rows, lengths)), strict=True))
+
+
+def _with_progress(gates: Iterable[Any], bar: tqdm) -> Iterator[Any]:
+    for gate in gates:
+        yield gate
+        bar.update(len(getattr(gate, "targets", ())))

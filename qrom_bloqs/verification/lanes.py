@@ -1,0 +1,109 @@
+"""A simulator that runs many basis states at once, one in each bit of a Python integer.
+
+Every qubit is a Z or an X eigenstate. These circuits keep it so: they only permute such states
+and flip signs. A gate that would do otherwise is recorded as a fault of its lanes.
+"""
+
+from collections.abc import Callable
+
+from qrom_bloqs.gates.kinds import COMPUTES_AND, COSTS_TOFFOLI, Gate, Kind
+
+_FLIPS = {Kind.X, Kind.CNOT, Kind.TOFFOLI}
+_PHASES = {Kind.Z, Kind.CZ}
+
+
+class Lanes:
+    """The state of every lane.
+
+    Attributes:
+        value: For each qubit, the lanes where it is |1⟩ or |−⟩.
+        x_basis: For each qubit, the lanes where it is |+⟩ or |−⟩.
+        sign: The lanes whose amplitude is −1.
+        faults: For each thing that went wrong, the lanes where it did.
+        toffolis: The Toffoli gates met so far.
+    """
+
+    def __init__(self, num_qubits: int, num_lanes: int, coin: Callable[[], int]) -> None:
+        self.all = (1 << num_lanes) - 1
+        self.value = [0] * num_qubits
+        self.x_basis = [0] * num_qubits
+        self.sign = 0
+        self.faults: dict[str, int] = {}
+        self.toffolis = 0
+        self._outcomes: dict[int, int] = {}
+        self._coin = coin
+
+    def fault(self, lanes: int, what: str) -> None:
+        if lanes:
+            self.faults[what] = self.faults.get(what, 0) | lanes
+
+    def apply(self, gate: Gate) -> None:
+        kind, controls, targets, conditions = gate
+        if kind in COSTS_TOFFOLI:
+            self.toffolis += len(targets)
+        if kind in _FLIPS or kind in _PHASES:
+            if active := self._active(controls, conditions):
+                self._pauli(kind in _FLIPS, active, targets)
+        elif kind is Kind.H:
+            active = self._active((), conditions)
+            for target in targets:
+                self.x_basis[target] ^= active
+        elif kind is Kind.CSWAP:
+            self._swap(self._active(controls[:1], conditions), controls[1], targets[0])
+        elif kind is Kind.MEASURE_X:
+            self._measure(controls[0], targets[0])
+        else:
+            self._and(kind, controls, targets[0])
+
+    def _read(self, qubit: int) -> int:
+        if self.x_basis[qubit]:
+            self.fault(self.x_basis[qubit], "a gate is controlled by a qubit in superposition")
+        return self.value[qubit]
+
+    def _active(self, controls: tuple[int, ...], conditions: tuple[int, ...]) -> int:
+        active = self._read(controls[0]) if controls else self.all
+        for control in controls[1:]:
+            active &= self._read(control)
+        for outcome in conditions:
+            active &= self._outcomes.get(outcome, 0)
+        return active
+
+    def _pauli(self, is_x: bool, active: int, targets: tuple[int, ...]) -> None:
+        value, x_basis = self.value, self.x_basis
+        for target in targets:
+            turned = x_basis[target]
+            if turned:  # There X gives a sign and Z flips.
+                signs = active & (turned if is_x else ~turned)
+                self.sign ^= signs & value[target]
+                value[target] ^= active ^ signs
+            elif is_x:
+                value[target] ^= active
+            else:
+                self.sign ^= active & value[target]
+
+    def _swap(self, active: int, first: int, second: int) -> None:
+        for plane in self.value, self.x_basis:
+            differ = (plane[first] ^ plane[second]) & active
+            plane[first] ^= differ
+            plane[second] ^= differ
+
+    def _and(self, kind: Kind, controls: tuple[int, ...], target: int) -> None:
+        first = self._read(controls[0])
+        product = first & self._read(controls[1])
+        if kind in (Kind.AND_NOT, Kind.ERASE_NOT):
+            product ^= first
+        before = self._read(target)
+        if kind in COMPUTES_AND:
+            self.fault(before, "a temporary AND is computed into a qubit that is not 0")
+            self.value[target] = product
+        else:
+            if before != product:
+                self.fault(before ^ product, "a temporary AND is erased while it does not hold")
+            self.value[target] = 0
+
+    def _measure(self, qubit: int, outcome: int) -> None:
+        turned = self.x_basis[qubit]
+        result = self._coin() & ~turned | self.value[qubit] & turned
+        self.sign ^= result & self.value[qubit] & ~turned
+        self._outcomes[outcome] = result
+        self.value[qubit] = self.x_basis[qubit] = 0
