@@ -1,0 +1,145 @@
+"""Views of a circuit that share no code with `verify`: Qualtran's `flatten` and Cirq."""
+
+import math
+from collections import Counter
+
+import cirq
+import numpy as np
+import sympy
+from qualtran import Side
+from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
+from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
+
+import qrom_bloqs as qb
+
+
+def random_table(shape, bits, seed=0):
+    return np.random.default_rng(seed).integers(0, 1 << bits, shape)
+
+
+def toffolis(bloq, generalizer=None):
+    counts = get_cost_value(bloq, QECGatesCost(), generalizer=generalizer)
+    return counts.toffoli + counts.and_bloq + counts.cswap
+
+
+def qubits(bloq):
+    return get_cost_value(bloq, QubitCount())
+
+
+def same(first, second):
+    return sympy.simplify(sympy.expand(first - second)) == 0
+
+
+def without_ceilings(expression):
+    """The paper's main text takes every quotient as whole."""
+    return expression.replace(sympy.ceiling, lambda inner: inner)
+
+
+def flatten(bloq):
+    return bloq.as_composite_bloq().flatten()
+
+
+def flattened_gates(bloq):
+    instances = flatten(bloq).bloq_instances
+    return Counter(
+        i.bloq for i in instances if ignore_split_join(i.bloq) and ignore_alloc_free(i.bloq)
+    )
+
+
+def counted_gates(bloq):
+    _, leaves = bloq.call_graph(generalizer=[ignore_split_join, ignore_alloc_free])
+    return Counter(
+        {gate: n for gate, n in leaves.items() if not isinstance(gate, qb.stages.Select)}
+    )
+
+
+def through_qualtran(bloq):
+    """Qualtran's ordinary route to Cirq, in the form that `to_cirq` returns."""
+    inputs = {
+        r.name: np.array(cirq.NamedQubit.range(r.total_bits(), prefix=r.name)).reshape(*r.shape, -1)
+        for r in bloq.signature.lefts()
+    }
+    manager = cirq.GreedyQubitManager("ancilla", maximize_reuse=True)
+    circuit, outputs = flatten(bloq).to_cirq_circuit_and_quregs(manager, **inputs)
+    return circuit, {**inputs, **outputs}
+
+
+def simulate(circuit, order, state, seed=0):
+    """The final state on `order`, given that all other qubits start at 0 and return to it."""
+    others = sorted(circuit.all_qubits() - set(order))
+    start = np.zeros((state.size, 1 << len(others)), complex)
+    start[:, 0] = state.ravel()
+    simulator = cirq.Simulator(dtype=np.complex128, seed=seed, split_untangled_states=False)
+    result = simulator.simulate(circuit, qubit_order=[*order, *others], initial_state=start.ravel())
+    return result.final_state_vector.reshape(state.size, -1)[:, 0].reshape(state.shape)
+
+
+def simulate_sparse(circuit, state):
+    """Run a unitary circuit on up to 63 line qubits. Bit i of a key of `state` is qubit i."""
+    keys, amplitudes = np.array(list(state), np.int64), np.array(list(state.values()), complex)
+    for operation in circuit.all_operations():
+        masks = [1 << qubit.x for qubit in reversed(operation.qubits)]
+        if operation.gate in (cirq.X, cirq.CNOT, cirq.TOFFOLI):
+            controls = sum(masks[1:])
+            keys ^= (keys & controls == controls) * masks[0]
+            continue
+        matrix = cirq.unitary(operation)
+        spread = np.zeros(len(matrix), np.int64)
+        column = np.zeros(len(keys), int)
+        for bit, mask in enumerate(masks):
+            spread |= (np.arange(len(matrix)) >> bit & 1) * mask
+            column |= (keys & mask != 0) << bit
+        if cirq.is_diagonal(matrix):
+            amplitudes = amplitudes * matrix.diagonal()[column]
+            continue
+        weights = (matrix[:, column] * amplitudes).ravel()
+        keys, where = np.unique(keys & ~spread[-1] | spread[:, None], return_inverse=True)
+        amplitudes = np.zeros(len(keys), complex)
+        np.add.at(amplitudes, where.ravel(), weights)
+        keys, amplitudes = keys[np.abs(amplitudes) > 1e-10], amplitudes[np.abs(amplitudes) > 1e-10]
+    return dict(zip(keys.tolist(), amplitudes, strict=True))
+
+
+def random_state(shape, seed=0):
+    rng = np.random.default_rng(seed)
+    return rng.normal(size=shape) + 1j * rng.normal(size=shape)
+
+
+def assert_looks_up(bloq, words, route=through_qualtran, as_phase=False, seed=0):
+    """Compare the whole final state, global phase included.
+
+    The controls, the address and the target start in a random superposition, entangled with the
+    dirty qubits and with a reference qubit. `words[address]` is all the targets as one number.
+    """
+    circuit, registers = route(bloq)
+    names = [register.name for register in bloq.signature]
+    groups = [
+        [qubit for name in names if name.startswith(prefix) for qubit in registers[name].flat]
+        for prefix in ("control", "selection", "target", "dirty")
+    ]
+    assert len(groups[3]) >= bloq.num_dirty or not bloq.dirty_register
+    sides = {r.side for r in bloq.signature if r.name.startswith("target")}
+    words = np.asarray(words).squeeze() if np.size(words) > 1 else np.ravel(words)
+    extents = [1 << r.bitsize for r in bloq.signature if r.name.startswith("selection")] or [1]
+
+    shape = (*(1 << len(group) for group in groups), 2)
+    amplitudes = random_state(shape, seed)
+    before, after = np.zeros(shape, complex), np.zeros(shape, complex)
+    for control in range(shape[0]):
+        for index, word in np.ndenumerate(words):
+            address = np.ravel_multi_index(index, extents)
+            word = int(word) * (control == shape[0] - 1)
+            targets = (
+                [0] if Side.RIGHT in sides else [word] if Side.LEFT in sides else range(shape[2])
+            )
+            for target in targets:
+                amplitude = before[control, address, target] = amplitudes[control, address, target]
+                if as_phase:
+                    after[control, address, target] = (-1) ** word * amplitude
+                else:
+                    after[control, address, target ^ word] = amplitude
+    norm = math.sqrt(np.vdot(before, before).real)
+    order = [*(qubit for group in groups for qubit in group), cirq.NamedQubit("reference")]
+    np.testing.assert_allclose(
+        simulate(circuit, order, before / norm, seed), after / norm, atol=1e-9
+    )

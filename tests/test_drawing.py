@@ -1,0 +1,47 @@
+import itertools
+
+import matplotlib.pyplot as plt
+import pytest
+from qualtran.drawing import draw_musical_score, get_musical_score_data
+
+import qrom_bloqs as qb
+from qrom_bloqs.drawing import draw_score
+from tests.lookups.test_examples import EXAMPLES
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def assert_readable(ax):
+    ax.figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_text().strip()]
+    assert boxes
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+    assert all(ax.figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+@pytest.mark.parametrize("name", sorted(EXAMPLES))
+def test_no_label_overlaps_or_is_cut(name):
+    bloq = EXAMPLES[name].make()
+    assert_readable(draw_score(bloq))
+    for view in bloq, bloq.decompose_bloq():
+        draw_musical_score(get_musical_score_data(view))
+
+
+def test_the_score_reads_like_the_papers_figure():
+    texts = {text.get_text() for text in draw_score(EXAMPLES["select_copy_small"].make()).texts}
+    wires = {"selection", "target0_", "dirty", "q", "r", ""}
+    assert texts == wires | {"Sel₁", "Copy", "Sel₂", "Restore"}
+
+
+@pytest.mark.parametrize("name", ["restore", "dense_small", "select_swap_dirty_small"])
+def test_gates(name):
+    assert_readable(draw_score(EXAMPLES[name].make(), gates=True))
+
+
+def test_too_large_to_draw():
+    with pytest.raises(ValueError, match="Draw a smaller instance"):
+        draw_score(qb.best_qrom(range(1000), dirty_budget=8), gates=True)
