@@ -1,6 +1,6 @@
-"""The two figures that lookups are compared by, read from Qualtran's cost keys."""
+"""The figures that lookups are compared by, read from Qualtran's cost keys."""
 
-from qualtran import Bloq
+from qualtran import Bloq, Signature
 from qualtran.resource_counting import GateCounts, QECGatesCost, QubitCount, get_cost_value
 
 from qrom_bloqs.sizes import Size, plain
@@ -13,6 +13,11 @@ def toffolis_in(counts: GateCounts) -> Size:
 
 def count_toffolis(bloq: Bloq) -> Size:
     return toffolis_in(get_cost_value(bloq, QECGatesCost()))
+
+
+def count_qubits(signature: Signature) -> Size:
+    """The qubits of all registers. `Signature.n_qubits` leaves a `Max` that sympy cannot drop."""
+    return plain(sum(register.total_qubits() for register in signature))
 
 
 def count_ancillas(bloq: Bloq) -> Size:

@@ -67,7 +67,7 @@ def best_for_table(table: Table, num_controls: Size, **options: Any) -> WordLook
             raise
         best = runs
     if runs is not None and best is not runs:
-        cost = best._without_data()._toffolis
+        cost = best._toffolis
         if runs._toffoli_floor <= cost and _fits(runs, options.get("clean_budget")):
             ours, theirs = runs._stage_ancillas, best.num_dirty + best._stage_ancillas
             best = runs if (runs._toffolis, ours) < (cost, theirs) else best

@@ -20,9 +20,10 @@ from qualtran import (
 )
 from qualtran.bloqs.basic_gates import Identity, ZeroEffect, ZeroState
 from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Join2, Partition, Split, Split2
+from qualtran.bloqs.mcmt import And
 
 from qrom_bloqs.gates.classical import IfOutcomes, SplitBits
-from qrom_bloqs.gates.kinds import Gate, Kind, Wires
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out
 from qrom_bloqs.gates.source import GateSource
 
 _REWIRING = (Split, Join, Split2, Join2, Partition, Cast, Identity, SplitBits)
@@ -88,6 +89,13 @@ class FlatCircuit:
             return self._add_leaf(bloq, inputs, dirty=bloq.dirty)
         if isinstance(bloq, GateSource | IfOutcomes | ZeroState | ZeroEffect) or bloq in _KINDS:
             return self._add_leaf(bloq, inputs)
+        if isinstance(bloq, And):  # Other control values than the table has: flip them.
+            zeros = (w for w, v in zip(inputs["ctrl"], (bloq.cv1, bloq.cv2), strict=True) if not v)
+            flips = fan_out(Kind.X, None, zeros)
+            self.steps += flips
+            outputs = self._add_leaf(And(uncompute=bloq.uncompute), inputs)
+            self.steps += flips
+            return outputs
         try:
             composite = bloq.decompose_bloq()
         except (DecomposeNotImplementedError, DecomposeTypeError):

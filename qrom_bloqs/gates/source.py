@@ -8,7 +8,7 @@ from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.to_bloqs import build_from_gates, number_wires
-from qrom_bloqs.sizes import Size
+from qrom_bloqs.sizes import Size, plain
 
 MAX_GATES = 5_000_000
 
@@ -64,5 +64,5 @@ class GateSource(Bloq):
 
     def my_static_costs(self, cost_key: CostKey) -> Size:
         if isinstance(cost_key, QubitCount):
-            return self.signature.n_qubits() + self.num_clean
+            return plain(self.signature.n_qubits() + self.num_clean)
         return NotImplemented

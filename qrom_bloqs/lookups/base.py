@@ -112,9 +112,10 @@ class Lookup(Construction):
     @property
     def _toffolis(self) -> int:
         """The Toffolis of our own stages, without Qualtran's slower walk of the call graph."""
-        stages = Counter(self._figure([]))
+        sizes = self._without_data()
+        stages = Counter(sizes._figure([]))
         if self._num_rounds:
-            stages.update(self._round_counts(0, self._num_rounds))
+            stages.update(sizes._round_counts(0, self._num_rounds))
         return sum(
             times * stage.gate_counts().get(kind.value, 0)
             for stage, times in stages.items()

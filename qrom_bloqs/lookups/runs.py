@@ -34,6 +34,10 @@ class RunSkippingQROM(WordLookup):
         return self._walk.num_clean
 
     @property
+    def _toffolis(self) -> int:
+        return self._walk.num_toffolis
+
+    @property
     def _toffoli_floor(self) -> int:
         """A quick lower bound: every change of the word needs a leaf."""
         return int(self._changes.sum()) - 1

@@ -30,6 +30,7 @@ from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.costs import count_qubits
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.lookups.base import PhaseLookup, WordLookup
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
@@ -220,7 +221,7 @@ class Unlookup(Bloq):
     def my_static_costs(self, cost_key: CostKey) -> Size:
         if isinstance(cost_key, QubitCount):
             borrowed = 0 if self.dirty_register else self.num_dirty
-            return sum(r.total_qubits() for r in self.signature) + borrowed + self.num_clean
+            return count_qubits(self.signature) + borrowed + self.num_clean
         return NotImplemented
 
     def on_classical_vals(self, **vals: Any) -> dict[str, Any]:

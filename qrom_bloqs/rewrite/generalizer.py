@@ -1,15 +1,15 @@
 """Re-costing an algorithm without opening it."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
 from qualtran import Bloq, Signature
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean, QROAMCleanAdjointWrapper
+from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.lookups.unlookup import Unlookup
-from qrom_bloqs.rewrite.sites import CLEAN_LOOKUPS, Site, price
+from qrom_bloqs.rewrite.sites import CLEAN_LOOKUPS, Site, has_symbols
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.tables import Table
 
@@ -28,36 +28,45 @@ def use_best_qrom(dirty_budget: int, replace_clean: bool = False) -> Callable[[B
             that lists them in its own signature still shows them in `QubitCount`.
     """
     budget = as_number(dirty_budget, "dirty_budget", minimum=0)
-
     # Qualtran's lookups compare equal across table shapes, so the signature is part of the key.
-    @functools.lru_cache(maxsize=256)
-    def replace(bloq: Bloq, _: Signature) -> Bloq:
-        site = Site.of(bloq)
-        source = (
-            site.core.qroam_clean if isinstance(site.core, QROAMCleanAdjointWrapper) else site.core
-        )
-        if is_symbolic(*source.data_shape, *source.target_bitsizes, source.num_controls):
-            return bloq
-        if site.is_qualtran_lookup:
-            table = _table(source)
-            if table.is_symbolic():
-                return bloq
-            better = site.wrap(site.best(table, dirty_budget=budget))
-            # Qualtran cannot count a controlled lookup at all, so ours is better at a tie too.
-            return better if price(better) < site.price() + site.is_controlled else bloq
-        table = _table(source) if isinstance(source, QROAMClean) else _sizes(source, ())
-        lookup = Site(source, site.wrappers).best(table, dirty_budget=budget)
-        if isinstance(site.core, QROAMClean):
-            return site.wrap(lookup)
-        return site.wrap(Unlookup(lookup, dirty_budget=budget))
+    known: dict[tuple[Bloq, Signature], Bloq] = {}
 
     def generalize(bloq: Bloq) -> Bloq:
         site = Site.of(bloq)
-        if site.is_qualtran_lookup or (replace_clean and type(site.core) in CLEAN_LOOKUPS):
-            return replace(bloq, bloq.signature)
-        return bloq
+        is_clean = type(site.core) in CLEAN_LOOKUPS
+        if not site.is_qualtran_lookup and not is_clean:
+            return bloq
+        key = bloq, bloq.signature
+        if key not in known:
+            if is_clean:
+                better = _for_clean(site, budget) if replace_clean else None
+            else:
+                better = _for_lookup(site, budget)
+            known[key] = bloq if better is None else better
+            if better is None and isinstance(site.core, SelectSwapQROM):
+                inner = site.core.qrom_bloq  # What stays, stays whole: so does the QROM in it.
+                known.setdefault((inner, inner.signature), inner)
+        return known[key]
 
     return generalize
+
+
+def _for_lookup(site: Site, budget: int) -> Bloq | None:
+    if has_symbols(site.core):
+        return None
+    better = site.wrap(site.best(_table(site.core), dirty_budget=budget))
+    return better if site.is_beaten_by(better) else None
+
+
+def _for_clean(site: Site, budget: int) -> Bloq | None:
+    source = site.core.qroam_clean if isinstance(site.core, QROAMCleanAdjointWrapper) else site.core
+    if is_symbolic(*source.data_shape, *source.target_bitsizes):
+        return None
+    table = _table(source) if isinstance(source, QROAMClean) else _sizes(source, ())
+    lookup = Site(source, site.wrappers).best(table, dirty_budget=budget)
+    if isinstance(site.core, QROAMClean):
+        return site.wrap(lookup)
+    return site.wrap(Unlookup(lookup, dirty_budget=budget))
 
 
 def _table(lookup: Any) -> Table:

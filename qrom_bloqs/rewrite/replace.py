@@ -11,7 +11,7 @@ from qrom_bloqs.lookups.search import BudgetError
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.rewrite.lending import Borrower
 from qrom_bloqs.rewrite.report import Change
-from qrom_bloqs.rewrite.sites import Site, price
+from qrom_bloqs.rewrite.sites import Site, has_symbols, price
 from qrom_bloqs.tables import Table
 
 
@@ -20,12 +20,12 @@ def replace_qualtran_lookup(
 ) -> tuple[Borrower | None, Change]:
     """Our best lookup in the idle qubits, the old lookup's own ancillas and `extra_dirty` more."""
     site = Site.of(bloq)
+    if has_symbols(site.core):
+        return None, Change(bloq, reason="its sizes are symbolic")
     try:
         table = Table.from_qualtran(site.core)
     except ValueError as error:
         return None, Change(bloq, reason=f"its table is not valid: {error}")
-    if is_symbolic(table, site.core.num_controls, *getattr(site.core, "log_block_sizes", ())):
-        return None, Change(bloq, reason="its sizes are symbolic")
 
     # The ancillas that our walks do not need can be workspace, so try every division of them.
     ancillas = max(count_ancillas(site.core), 0) + site.is_controlled
@@ -41,7 +41,7 @@ def replace_qualtran_lookup(
     if options:
         lookup = min(options, key=lambda o: (o._toffolis, o.num_dirty + o.num_clean))
         lookup = attrs.evolve(lookup, dirty_register=True)
-    if not options or (after := price(site.wrap(lookup))) >= before + site.is_controlled:
+    if not options or not site.is_beaten_by(site.wrap(lookup)):
         reason = f"none of ours is cheaper with {num_idle} idle qubits"
         return None, Change(bloq, toffolis_before=before, reason=reason)
 
@@ -50,7 +50,7 @@ def replace_qualtran_lookup(
     lent = min(lookup.num_dirty, num_idle)
     workspace = "dirty" if lookup.num_dirty else ""
     borrower = Borrower(site.wrap(lookup), workspace, lent, borrowed_before or beyond_ancillas)
-    return borrower, Change(bloq, lookup, before, after, lent)
+    return borrower, Change(bloq, lookup, before, price(borrower.bloq), lent)
 
 
 def wire_own_lookup(bloq: Bloq, num_idle: int) -> tuple[Borrower | None, Change]:

@@ -21,7 +21,8 @@ class Change:
         calls: How often it occurs there.
     """
 
-    original: Bloq
+    # Qualtran's lookups compare equal across table shapes, so compare their signatures too.
+    original: Bloq = attrs.field(eq=lambda bloq: (bloq, bloq.signature))
     replacement: Bloq | None = None
     toffolis_before: Size | None = None
     toffolis_after: Size | None = None

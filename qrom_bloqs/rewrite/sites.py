@@ -19,6 +19,7 @@ from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.bloqs.mcmt import ControlledViaAnd
 from qualtran.resource_counting import QECGatesCost, get_cost_value
+from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.costs import toffolis_in
 from qrom_bloqs.lookups.base import WordLookup
@@ -70,7 +71,7 @@ class Site:
         best = best_for_table(table, controls + int(self.is_controlled), **budgets)
         return attrs.evolve(best, num_controls=controls)
 
-    def price(self, cache: dict | None = None) -> Size:
+    def price(self) -> Size:
         """The Toffolis of a Qualtran lookup.
 
         Qualtran cannot count its lookups under `controlled()`, so those are priced as if they had
@@ -78,7 +79,18 @@ class Site:
         """
         extra = sum(w.ctrl_spec.num_qubits for w in self.wrappers if not isinstance(w, Adjoint))
         core = attrs.evolve(self.core, num_controls=self.core.num_controls + extra)
-        return price(core, cache)
+        return price(core)
+
+    def is_beaten_by(self, other: Bloq) -> bool:
+        """Under a control a tie is enough, since Qualtran can count ours there and not its own."""
+        return price(other) < self.price() + self.is_controlled
+
+
+def has_symbols(lookup: Any) -> bool:
+    """Whether a Qualtran lookup has symbolic sizes. Its own test also holds for missing data."""
+    shapes = (size for shape in lookup.target_shapes for size in shape)
+    sizes = *lookup.data_shape, *lookup.selection_bitsizes, *lookup.target_bitsizes, *shapes
+    return is_symbolic(*sizes, lookup.num_controls, *getattr(lookup, "log_block_sizes", ()))
 
 
 def price(bloq: Bloq, cache: dict | None = None) -> Size:

@@ -135,7 +135,11 @@ class Read(SlotWalk):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        if self._exact and not self.start < self.stop <= self.num_passes:
+        if (
+            self._exact
+            and not is_symbolic(self.stop)
+            and not self.start < self.stop <= self.num_passes
+        ):
             raise ValueError(
                 f"Passes {self.start} to {self.stop} are not among this layout's {self.num_passes}."
             )

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import attrs
-from qualtran import Bloq, CUInt, Register, Side, Signature
+from qualtran import Bloq, Register, Side, Signature
 from qualtran.bloqs.basic_gates import Discard
 
+from qrom_bloqs.gates.classical import Outcome
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, tally
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.base import Stage, register
@@ -14,7 +15,7 @@ from qrom_bloqs.stages.base import Stage, register
 
 def outcome_register(size: Size, side: Side = Side.THRU) -> Register:
     """The classical register that holds the result of measuring a word."""
-    return Register("outcome", CUInt(size), side=side)
+    return Register("outcome", Outcome(size), side=side)
 
 
 @attrs.frozen
