@@ -1,34 +1,66 @@
 """Musical scores that stay readable.
 
-Qualtran's `draw_musical_score` gives every column one width and caps the figure's, so long names
-and long circuits overlap. `draw_score` sizes each column to its text, and can draw on your axis.
+Qualtran's `draw_musical_score` gives every column one width, caps the figure's, and puts all
+allocations first. `draw_score` sizes each column to its text, keeps the order in which the bloqs
+were added, and can draw on your axis.
 """
 
-from collections import defaultdict
+import itertools
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle as Disc
-from qualtran import Bloq, BloqBuilder, CompositeBloq, QBit, Register, Side, Signature
+from qualtran import (
+    Bloq,
+    BloqBuilder,
+    CDType,
+    CompositeBloq,
+    LeftDangle,
+    QBit,
+    Register,
+    RightDangle,
+    Side,
+    Signature,
+    Soquet,
+)
 from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.drawing import (
     Circle,
     LarrowTextBox,
     ModPlus,
     RarrowTextBox,
+    Text,
     WireSymbol,
-    get_musical_score_data,
+    directional_text_box,
 )
-from qualtran.drawing.musical_score import HLineFlavor
 
-from qrom_bloqs.gates.flat import FlatCircuit, Foreign
+from qrom_bloqs.gates.flat import FlatCircuit, Foreign, in_written_order
 from qrom_bloqs.gates.kinds import count_gates
 from qrom_bloqs.gates.to_bloqs import build_from_gates
 
 MAX_COLUMNS = 150
 
 # In inches.
-_ROW, _LETTER, _GAP = 0.42, 0.078, 0.2
+_ROW, _LETTER, _GAP = 0.42, 0.078, 0.3
+
+
+class _Column(NamedTuple):
+    title: str
+    symbols: dict[int, WireSymbol]
+
+    @property
+    def width(self) -> float:
+        texts = self.title, *(getattr(symbol, "text", "") for symbol in self.symbols.values())
+        arrows = any(isinstance(s, LarrowTextBox | RarrowTextBox) for s in self.symbols.values())
+        return max(map(len, texts)) * _LETTER + _GAP * (1.3 if arrows else 1)
+
+
+class _Wire(NamedTuple):
+    row: int
+    start: int
+    end: int
+    classical: bool
 
 
 def draw_score(bloq: Bloq, *, gates: bool = False, ax: Axes | None = None) -> Axes:
@@ -44,50 +76,77 @@ def draw_score(bloq: Bloq, *, gates: bool = False, ax: Axes | None = None) -> Ax
     else:
         composite = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
     _require_few(bloq, len(composite.bloq_instances))
-    score = get_musical_score_data(composite)
+    columns, wires = _lay_out(composite, titles=not gates)
 
-    texts: dict[tuple[int, int], str] = {}
-    for soq in score.soqs:
-        text = getattr(soq.symb, "text", "")
-        at_edge = soq.ident.startswith("dang")
-        texts[soq.rpos.seq_x, soq.rpos.y] = text.split("/")[0] if at_edge else text
-    _name_dirty_wires(composite, score.soqs, texts)
-    titles = {}
-    for line in score.vlines:
-        in_boxes = any(x == line.x and text == line.label.text for (x, _), text in texts.items())
-        titles[line.x] = "" if in_boxes or gates else line.label.text
-
-    letters: dict[int, int] = defaultdict(int, {x: len(title) for x, title in titles.items()})
-    for (x, _), text in texts.items():
-        letters[x] = max(letters[x], len(text))
-    centres, width = {}, 0.0
-    for x in range(-1, score.max_x + 1):
-        column = letters[x] * _LETTER + (_GAP * 1.5 if letters[x] else _GAP * 1.2)
-        centres[x], width = width + column / 2, width + column
-
-    top, bottom = _ROW * (1 if any(titles.values()) else 0.5), -_ROW * (score.max_y + 0.5)
+    edges = list(itertools.accumulate((column.width for column in columns), initial=0.0))
+    centres = [(left + right) / 2 for left, right in itertools.pairwise(edges)]
+    top = _ROW * (1 if any(column.title for column in columns) else 0.5)
+    bottom = -_ROW * (max((wire.row for wire in wires), default=0) + 0.5)
     if ax is None:
-        ax = plt.figure(figsize=(width, top - bottom)).add_axes((0, 0, 1, 1))
-    for wire in score.hlines:
-        assert wire.seq_x_end is not None
-        style = "--" if wire.flavor is HLineFlavor.CLASSICAL else "-"
-        ends = centres[wire.seq_x_start], centres[wire.seq_x_end]
-        ax.plot(ends, [-_ROW * wire.y] * 2, style, color="black", linewidth=1, zorder=1)
-    for line in score.vlines:
-        span = -_ROW * line.top_y, -_ROW * line.bottom_y
-        ax.plot([centres[line.x]] * 2, span, color="black", linewidth=1, zorder=1)
-        ax.text(
-            centres[line.x], span[1] + 0.6 * _ROW, titles[line.x], ha="center", va="center", size=9
+        ax = plt.figure(figsize=(edges[-1], top - bottom)).add_axes((0, 0, 1, 1))
+    line: dict[str, Any] = {"color": "black", "linewidth": 1, "zorder": 1}
+    for row, start, end, classical in wires:
+        ax.plot(
+            [centres[start], centres[end]], [-_ROW * row] * 2, "--" if classical else "-", **line
         )
-    for soq in score.soqs:
-        x, y = soq.rpos.seq_x, soq.rpos.y
-        _draw_symbol(ax, soq.symb, texts[x, y], centres[x], -_ROW * y, soq.ident.startswith("dang"))
-    ax.set(xlim=(0, width), ylim=(bottom, top), aspect="equal")
+    for x, (title, symbols) in zip(centres, columns, strict=True):
+        heights = [-_ROW * row for row in symbols]
+        if heights and x not in (centres[0], centres[-1]):
+            ax.plot([x, x], [min(heights), max(heights)], **line)
+            ax.text(x, max(heights) + 0.6 * _ROW, title, ha="center", va="center", size=9)
+        for y, symbol in zip(heights, symbols.values(), strict=True):
+            _draw_symbol(ax, symbol, x, y)
+    ax.set(xlim=(0, edges[-1]), ylim=(bottom, top), aspect="equal")
     ax.axis("off")
     return ax
 
 
-def _draw_symbol(ax: Axes, symbol: WireSymbol, text: str, x: float, y: float, edge: bool) -> None:
+def _lay_out(composite: CompositeBloq, titles: bool) -> tuple[list[_Column], list[_Wire]]:
+    """A column for each bloq and each end. A new wire takes the first free row."""
+    sources = {connection.right: connection.left for connection in composite.connections}
+    ends = {source: end for end, source in sources.items()}
+    live: dict[Soquet, tuple[int, int]] = {}
+    columns, wires = [], []
+    for x, owner in enumerate([LeftDangle, *in_written_order(composite), RightDangle]):
+        is_end = owner in (LeftDangle, RightDangle)
+        signature = composite.signature if is_end else owner.bloq.signature
+        if is_end:  # The left end only makes wires, and the right end only takes them.
+            lefts = signature.rights() if owner is RightDangle else ()
+            rights = signature.lefts() if owner is LeftDangle else ()
+        else:
+            lefts, rights = signature.lefts(), signature.rights()
+        rows: dict[Soquet, int] = {}
+        for soquet in _soquets(owner, lefts):
+            rows[soquet], start = live.pop(sources[soquet])
+            wires.append(_Wire(rows[soquet], start, x, isinstance(soquet.reg.dtype, CDType)))
+        for soquet in _soquets(owner, rights):
+            taken = {*rows.values(), *(row for row, _ in live.values())}
+            rows.setdefault(soquet, next(row for row in itertools.count() if row not in taken))
+            live[soquet] = rows[soquet], x
+        symbols = {row: _symbol(soquet, ends) for soquet, row in rows.items()}
+        title = "" if is_end or not titles else owner.bloq.wire_symbol(None).text
+        in_boxes = title in (getattr(symbol, "text", "") for symbol in symbols.values())
+        columns.append(_Column("" if in_boxes else title, symbols))
+    return columns, wires
+
+
+def _soquets(owner: Any, registers: Any) -> list[Soquet]:
+    return [Soquet(owner, register, i) for register in registers for i in register.all_idxs()]
+
+
+def _symbol(soquet: Soquet, ends: dict[Soquet, Soquet]) -> WireSymbol:
+    if soquet.binst in (LeftDangle, RightDangle):
+        return Text(soquet.pretty())
+    bloq = soquet.binst.bloq
+    if not isinstance(bloq, Allocate | Free):
+        return bloq.wire_symbol(soquet.reg, soquet.idx)
+    # Qualtran labels every allocation alike. Say which are borrowed, and what ours are for.
+    name = ends[soquet].reg.name if soquet in ends else ""
+    clean = f"{name} = 0" if name.startswith(("cache", "target")) else "0"
+    return directional_text_box("dirty" if bloq.dirty else clean, soquet.reg.side)
+
+
+def _draw_symbol(ax: Axes, symbol: WireSymbol, x: float, y: float) -> None:
     if isinstance(symbol, Circle):
         fill = "black" if symbol.filled else "white"
         ax.add_patch(Disc((x, y), 0.045, facecolor=fill, edgecolor="black", zorder=2))
@@ -96,28 +155,17 @@ def _draw_symbol(ax: Axes, symbol: WireSymbol, text: str, x: float, y: float, ed
         ax.plot([x, x], [y - 0.08, y + 0.08], color="black", linewidth=1)
     else:
         shape = {LarrowTextBox: "larrow", RarrowTextBox: "rarrow"}.get(type(symbol), "round")
-        colours = ("white", "none") if edge else ("#eef3fb", "black")
-        box = {"boxstyle": f"{shape},pad=0.25", "facecolor": colours[0], "edgecolor": colours[1]}
+        fill, edge = ("white", "none") if isinstance(symbol, Text) else ("#eef3fb", "black")
+        box = {"boxstyle": f"{shape},pad=0.25", "facecolor": fill, "edgecolor": edge}
+        text = getattr(symbol, "text", "")
         ax.text(x, y, text, ha="center", va="center", size=9, bbox=box, zorder=3)
-
-
-def _name_dirty_wires(composite: CompositeBloq, soqs: list, texts: dict) -> None:
-    """Qualtran labels every allocation alike. Say which are borrowed."""
-    names = {
-        str(instance.i): "dirty" if instance.bloq.dirty else "0"
-        for instance in composite.bloq_instances
-        if isinstance(instance.bloq, Allocate | Free)
-    }
-    for soq in soqs:
-        if name := names.get(soq.ident.split(",")[0]):
-            texts[soq.rpos.seq_x, soq.rpos.y] = name
 
 
 def _as_gates(bloq: Bloq) -> CompositeBloq:
     flat = FlatCircuit(bloq)
     gates = []
     for gate in flat.gates():
-        if isinstance(gate, Foreign) or gate.conditions or not bloq.signature.n_qubits():
+        if isinstance(gate, Foreign) or gate.conditions or min(gate.targets) < 0:
             raise ValueError(
                 f"{bloq} has rotations or classical control. Draw it with gates=False."
             )

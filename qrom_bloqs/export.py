@@ -5,9 +5,8 @@ from typing import NamedTuple
 import cirq
 import numpy as np
 from qualtran import Bloq, CDType, Side
-from qualtran.resource_counting import QECGatesCost, get_cost_value
+from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.costs import toffolis_in
 from qrom_bloqs.gates.cirq_ops import CirqWriter, register_qubits
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.source import refuse_if_too_large
@@ -49,8 +48,8 @@ def to_cirq(bloq: Bloq, *, unitary: bool = False) -> Export:
             raise ValueError(
                 f"{bloq} has the classical register {register.name}, and Cirq has none."
             )
-    if isinstance(bloq, Lookup) and not bloq.has_data():
-        _refuse_huge_sizes(bloq)
+    if isinstance(bloq, Lookup):
+        _refuse_huge_lookup(bloq)
     flat = FlatCircuit(bloq)
     qubits = cirq.LineQubit.range(flat.num_qubits)
     writer = CirqWriter(qubits, unitary)
@@ -73,10 +72,12 @@ def to_cirq(bloq: Bloq, *, unitary: bool = False) -> Export:
     return Export(writer.circuit(), registers)
 
 
-def _refuse_huge_sizes(lookup: Lookup) -> None:
-    """Say so at once if data would not help."""
-    if not lookup.is_symbolic() and isinstance(lookup.num_controls, int):
-        counts = get_cost_value(lookup, QECGatesCost())
-        refuse_if_too_large(
-            f"{lookup}, even with data,", toffolis_in(counts) + counts.clifford // 2
-        )
+def _refuse_huge_lookup(lookup: Lookup) -> None:
+    """Say so before any stage is made, and without data, if data would not help."""
+    if lookup.is_symbolic() or is_symbolic(lookup.num_controls):
+        return
+    _, gates = lookup.call_graph()
+    if lookup.has_data():
+        refuse_if_too_large(lookup, sum(gates.values()))
+    else:  # Its call graph takes every table bit as 1.
+        refuse_if_too_large(f"{lookup}, even with data,", sum(gates.values()) // 2)

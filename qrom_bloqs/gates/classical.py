@@ -12,7 +12,6 @@ from qualtran.resource_counting import SympySymbolAllocator
 from qrom_bloqs.gates.kinds import Kind
 
 
-@attrs.frozen
 class Outcome(CUInt):
     """The classical result of measuring several qubits."""
 

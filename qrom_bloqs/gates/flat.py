@@ -148,7 +148,7 @@ class FlatCircuit:
             }
 
         produce(LeftDangle, composite.signature.lefts(), inputs)
-        for instance in _in_written_order(composite):
+        for instance in in_written_order(composite):
             signature = instance.bloq.signature
             outputs = self.add(instance.bloq, consume(instance, signature.lefts()))
             produce(instance, signature.rights(), outputs)
@@ -176,7 +176,7 @@ class FlatCircuit:
                 heapq.heappush(self._free[dirty], wire)
 
 
-def _in_written_order(composite: CompositeBloq) -> Iterator[BloqInstance]:
+def in_written_order(composite: CompositeBloq) -> Iterator[BloqInstance]:
     """The order in which the bloqs were added, so that an allocation reuses what came before."""
     waiting = dict.fromkeys(composite.bloq_instances, 0)
     followers: dict[Any, list[Any]] = defaultdict(list)

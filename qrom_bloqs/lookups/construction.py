@@ -20,7 +20,7 @@ from qrom_bloqs.costs import count_qubits
 from qrom_bloqs.gates.source import refuse_if_too_large
 from qrom_bloqs.lookups.wiring import add_by_name, allocate
 from qrom_bloqs.sizes import Size, exact, largest, non_negative, plain, positive
-from qrom_bloqs.stages.base import box_symbol, register
+from qrom_bloqs.stages.base import box_symbol, lookup_symbol, register
 from qrom_bloqs.stages.controls import AndControls
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.tables import Table
@@ -182,7 +182,7 @@ class Construction(Bloq):
         return NotImplemented
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
-        return box_symbol(self, reg, "x")
+        return lookup_symbol(self, reg)
 
 
 @attrs.frozen(repr=False)

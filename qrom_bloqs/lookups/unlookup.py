@@ -39,7 +39,7 @@ from qrom_bloqs.lookups.search import BudgetError
 from qrom_bloqs.lookups.wiring import add_by_name, allocate, control_system, join, split
 from qrom_bloqs.sizes import Size, as_budget, plain
 from qrom_bloqs.stages import Layout
-from qrom_bloqs.stages.base import box_symbol, register
+from qrom_bloqs.stages.base import lookup_symbol, register
 from qrom_bloqs.stages.transversal import Forget, Measure
 from qrom_bloqs.tables import Table
 
@@ -249,7 +249,7 @@ class Unlookup(Bloq):
         return Relookup(self)
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
-        return box_symbol(self, reg, "x")
+        return lookup_symbol(self, reg)
 
 
 @attrs.frozen

@@ -40,6 +40,11 @@ def box_symbol(bloq: Bloq, reg: Register | None, address: str) -> WireSymbol:
     return directional_text_box(str(bloq), reg.side)
 
 
+def lookup_symbol(bloq: Bloq, reg: Register | None) -> WireSymbol:
+    """The same for a whole lookup, which reads all of x and only borrows the dirty qubits."""
+    return TextBox("dirty") if reg and reg.name == "dirty" else box_symbol(bloq, reg, "x")
+
+
 @attrs.frozen
 class Stage(GateSource):
     """One box of the paper's figures."""

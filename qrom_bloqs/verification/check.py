@@ -24,11 +24,11 @@ from qrom_bloqs.verification.circuit import MarkedCircuit
 from qrom_bloqs.verification.trials import Batch, target_registers
 
 TRIALS = 32
-"""A fault that shows in half of all trials, at one address only, is missed once in 2^32 runs."""
+"""At least 22 of these have the controls on and a random target."""
 
 BATCH_SIZE = 1024
-MAX_WORK = 1 << 36
-"""Gates times addresses: about half a minute. Beyond it, addresses are sampled."""
+SAMPLE_WORK = 1 << 36
+"""Gates times addresses: about half a minute. A table that takes four times this is sampled."""
 
 MAX_OUTCOME_BITS = 128
 SAMPLED_OUTCOMES = 8
@@ -102,8 +102,8 @@ def verify(
 
     Args:
         bloq: The bloq, with data.
-        max_addresses: Sample this many addresses if there are more. By default, as many as take
-            about half a minute, and at least 1,024.
+        max_addresses: Sample this many addresses if there are more. By default, a table that
+            would take more than about two minutes is sampled for about half a minute.
         skip_consumers: Do not run a streaming lookup's consumers, as is needed if they rotate. The
             word that each is given is still checked.
         seed: The seed of all random choices.
@@ -146,7 +146,9 @@ def check_circuit(
     progress: bool,
 ) -> Report:
     num_gates, toffolis = _count_gates(circuit), count_toffolis(bloq)
-    limit = limit or max(MAX_WORK // max(num_gates, 1), BATCH_SIZE)
+    if limit is None:
+        affordable = max(SAMPLE_WORK // max(num_gates, 1), BATCH_SIZE)
+        limit = affordable if table.num_entries > 4 * affordable else 4 * affordable
     inside, outside = _choose_addresses(table, limit, rng)
     addresses = np.array(sorted(inside + outside), dtype=object)
     if sum(register.bitsize for register in table.selection_registers) < 63:
