@@ -1,0 +1,118 @@
+"""Speed, as ratios to Qualtran's SelectSwapQROM in the same run and the same dirty budget.
+
+python benchmarks/speed.py
+"""
+
+import gc
+import time
+import tracemalloc
+from collections.abc import Callable
+
+import cirq
+import numpy as np
+from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
+from qualtran.resource_counting import QECGatesCost, get_cost_value
+
+from qrom_bloqs import best_qrom, compare, to_cirq, verify
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The best of several runs. Every run builds its bloq anew, so nothing is cached."""
+    times = []
+    for _ in range(repeats):
+        gc.collect()
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_megabytes(work: Callable[[], object]) -> float:
+    tracemalloc.start()
+    work()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def table(entries: int, bits: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(0, 1 << bits, entries)
+
+
+def select_swap(data: np.ndarray, bits: int, budget: int) -> SelectSwapQROM:
+    """With the largest block that fits, as it borrows a word for every entry of a block."""
+    log_block_size = (budget // bits).bit_length() - 1
+    return SelectSwapQROM.build_from_data(
+        data, target_bitsizes=(bits,), log_block_sizes=log_block_size
+    )
+
+
+def count(bloq: object) -> object:
+    return get_cost_value(bloq, QECGatesCost())
+
+
+def decompose(qrom: SelectSwapQROM) -> cirq.Circuit:
+    operations = qrom.as_composite_bloq().to_cirq_circuit()
+    return cirq.Circuit(cirq.decompose(operations, keep=lambda op: len(op.qubits) <= 3))
+
+
+def race(name: str, ours: Callable, theirs: Callable, target: int, repeats: int = 3) -> None:
+    our_time, their_time = seconds(ours, repeats), seconds(theirs, repeats)
+    print(
+        f"{name}: {our_time:.3f} s against {their_time:.3f} s, "
+        f"{their_time / our_time:.1f} × faster (target {target} ×)"
+    )
+
+
+def main() -> None:
+    large, small = table(65_536, 16), table(1024, 8)
+    race(
+        "build and count 65,536 × 16, 128 dirty",
+        lambda: count(best_qrom(large, dirty_budget=128)),
+        lambda: count(select_swap(large, 16, 128)),
+        target=3,
+        repeats=7,
+    )
+    race(
+        "1,024 × 8 to a flat Cirq circuit, 32 dirty",
+        lambda: to_cirq(best_qrom(small, dirty_budget=32)),
+        lambda: decompose(select_swap(small, 8, 32)),
+        target=20,
+    )
+    race(
+        "the same through flatten()",
+        lambda: best_qrom(small, dirty_budget=32).as_composite_bloq().flatten(),
+        lambda: select_swap(small, 8, 32).as_composite_bloq().flatten(),
+        target=2,
+        repeats=1,
+    )
+    for entries in 256, 1024, 4096:
+        bloq = best_qrom(table(entries, 8), dirty_budget=32)
+        gates = sum(bloq.call_graph()[1].values())
+        taken = seconds(bloq.as_composite_bloq().flatten, repeats=1)
+        print(f"  flatten() of {gates:,} gates: {1000 * taken / gates:.2f} ms a gate")
+
+    taken = seconds(lambda: verify(best_qrom(large, dirty_budget=128), progress=False), repeats=1)
+    print(f"verify 65,536 × 16, 128 dirty, every address: {taken:.1f} s (target 30 s)")
+
+    for budget in 4, 128, 3000:
+        figures = []
+        for data in table(2**20 // 10, 32), table(2**20, 32):
+
+            def work(data: np.ndarray = data, budget: int = budget) -> object:
+                return count(best_qrom(data, dirty_budget=budget))
+
+            figures.append((seconds(work), peak_megabytes(work)))
+        (tenth_time, tenth_memory), (taken, memory) = figures
+        print(
+            f"build and count 2^20 × 32, {budget} dirty: {taken:.2f} s and {memory:.0f} MB "
+            f"(target 5 s and 1 GB), {taken / tenth_time:.1f} × the time and "
+            f"{memory / tenth_memory:.1f} × the memory of a tenth (target 15 ×)"
+        )
+
+    taken = seconds(lambda: compare(10**12, 2048, dirty_budget=10**5))
+    print(f"compare 10^12 × 2,048, 10^5 dirty: {taken:.2f} s (target 1 s)")
+
+
+if __name__ == "__main__":
+    main()
