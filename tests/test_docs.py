@@ -1,0 +1,76 @@
+"""The README, the docs and the tutorials run, and say what is true."""
+
+import inspect
+import re
+import runpy
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import qrom_bloqs as qb
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = [
+    pytest.param(code, output, id=page.name)
+    for page in PAGES
+    for code, output in re.findall(
+        r"```python\n(.*?)```\s*```text\n(.*?)```", page.read_text("utf-8"), re.S
+    )
+]
+
+
+@pytest.mark.parametrize(("code", "output"), EXAMPLES)
+def test_examples_print_what_is_shown(code, output, capsys):
+    exec(code, {})
+    assert capsys.readouterr().out == output
+
+
+def test_no_python_block_is_left_out():
+    assert len(EXAMPLES) == sum(page.read_text("utf-8").count("```python") for page in PAGES) > 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readmes_table():
+    rows = re.findall(r"^\|((?: [\d,]+ \|){6})$", PAGES[0].read_text("utf-8"), re.M)
+    assert len(rows) == 4
+    for row in rows:
+        entries, bits, dirty, *counts = map(int, row.replace(",", "").replace("|", "").split())
+        table = qb.compare(entries, bits, dirty_budget=dirty)
+        assert counts == [table[m].toffolis for m in ("SelectSwap (Berry)", "bit packets", "dense")]
+
+
+def test_every_formula_is_listed_with_a_test_that_exists():
+    page = (ROOT / "docs" / "formulas.md").read_text("utf-8")
+    for name, function in inspect.getmembers(qb.formulas, inspect.isfunction):
+        assert f"`{name}`" in page or function.__module__ != qb.formulas.__name__
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
+    assert [
+        name for name in re.findall(r"`(test_\w+)`", page) if f"def {name}(" not in sources
+    ] == []
+
+
+def test_quickstart(capsys):
+    runpy.run_path(str(ROOT / "tutorials" / "quickstart.py"))
+    printed = capsys.readouterr().out
+    for expected in "16,828", "10,890", "6,325", "ceiling(N/λ)", "right at all 65,536 addresses":
+        assert expected in printed
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tutorials").glob("*.ipynb")), ids=lambda p: p.stem)
+def test_notebooks_run_and_are_committed_with_their_output(path):
+    def outputs(notebook):
+        found = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        pictures = sum("image/png" in output.get("data", {}) for output in found)
+        return pictures, "".join(o.text for o in found if o.get("name") == "stdout")
+
+    committed = outputs(nbformat.read(path, 4))
+    assert committed[0] > 0
+    assert outputs(NotebookClient(nbformat.read(path, 4), timeout=300).execute()) == committed
