@@ -79,7 +79,9 @@ def ratio(numerator: Size, denominator: Size) -> Size:
 def ceil_div(numerator: Size, denominator: Size) -> Size:
     if isinstance(numerator, int) and isinstance(denominator, int):
         return -(-numerator // denominator)
-    return numerator if denominator == 1 else plain(sympy.ceiling(ratio(numerator, denominator)))
+    quotient = sympy.sympify(numerator) / denominator
+    # Sizes are whole numbers, even where their symbols do not say so.
+    return plain(quotient if quotient.as_numer_denom()[1] == 1 else sympy.ceiling(quotient))
 
 
 def ceil_log2(size: Size) -> Size:

@@ -115,3 +115,8 @@ def test_symbolic_controls_and_budgets():
         assert toffolis(qb.best_qrom(data, dirty_budget=4, num_controls=c)) == one + c - 1
     with pytest.raises(ValueError, match="dirty_budget=c is symbolic"):
         qb.best_qrom(range(64), dirty_budget=c)
+
+
+def test_sizes_past_64_bits():
+    bloq = qb.DenseQROM.build_from_bitsize(2**140, 16, dirty_budget=10**40)
+    assert (bloq.block_size, bloq.num_dirty) == (2**68, 2**71)

@@ -18,6 +18,7 @@ from qrom_bloqs.lookups.wiring import control_system
 from qrom_bloqs.sizes import Size, as_budget, as_size
 from qrom_bloqs.stages import Select
 from qrom_bloqs.tables import Bits, Table
+from qrom_bloqs.tables.words import read_bits
 
 if TYPE_CHECKING:
     from qrom_bloqs.lookups.unlookup import Unlookup
@@ -215,7 +216,7 @@ class PhaseLookup(Lookup):
     @classmethod
     def build_from_data(cls, bits: Any, *, num_controls: Size = 0, **options: Any) -> Self:
         """The phase lookup of an array of 0s and 1s. The options are those of every lookup."""
-        return cls._build(Table.from_data([bits], 1), num_controls, **options)
+        return cls._build(Table.from_data([read_bits(bits, "bits")]), num_controls, **options)
 
     @classmethod
     def build_from_bitsize(

@@ -108,9 +108,11 @@ class PacketLookup(BankLookup, WordLookup):
         ]
 
     def _round(self, k: Size) -> list[Bloq]:
-        if is_symbolic(k):  # Packets of the mean width add up to the right counts.
-            mean = ratio(self.table.word_size, self._num_packets)
-            return self._load(Packet(self._bank_size), Packet(mean), k, start=k * self._bank_size)
+        if is_symbolic(k):
+            full = new = Packet(self._bank_size)
+            if is_symbolic(self._num_packets):  # The mean width adds up to the right counts.
+                new = Packet(ratio(self.table.word_size, self._num_packets))
+            return self._load(full, new, k, start=k * self._bank_size)
         return self._load(self._nth_packet(k - 1), self._nth_packet(k), k, self._starts[k])
 
     def _load(self, old: Packet, new: Packet, k: Size, start: Size) -> list[Bloq]:

@@ -1,7 +1,6 @@
 """The exact search for the parameters with the fewest Toffolis."""
 
 import heapq
-from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
@@ -58,10 +57,10 @@ def cheapest(
             clean = family.build(members[0]).num_clean
             if clean_budget is None or clean <= clean_budget:
                 push(order, family, members, clean)
-        elif len(members) == 1:
+        elif _count(members) == 1:
             return family.build(members[0])
         else:
-            half = len(members) // 2
+            half = _count(members) // 2
             push(order, family, members[:half], clean)
             push(order, family, members[half:], clean)
     return None
@@ -87,5 +86,16 @@ def why_none_fits(
 
 
 def _within(members: range, num_dirty: Callable[[int], int], budget: int) -> range:
-    members = members[: budget + 1]  # Each member needs at least one more qubit than the last.
-    return members[: bisect_right(members, budget, key=num_dirty)]
+    """The members that fit. `bisect` needs `len`, which overflows on huge ranges."""
+    fit, too_many = 0, _count(members) + 1
+    while too_many - fit > 1:
+        middle = (fit + too_many) // 2
+        if num_dirty(members[middle - 1]) <= budget:
+            fit = middle
+        else:
+            too_many = middle
+    return members[:fit]
+
+
+def _count(members: range) -> int:
+    return members.index(members[-1]) + 1

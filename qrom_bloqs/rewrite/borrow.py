@@ -41,14 +41,11 @@ def borrow_idle_qubits(bloq: Bloq, extra_dirty: int = 0) -> RewrittenAlgorithm:
     if not isinstance(bloq, Bloq):
         raise TypeError(f"borrow_idle_qubits needs a bloq, not {bloq!r}.")
     rewriter = _Rewriter(as_number(extra_dirty, "extra_dirty", minimum=0))
-    outcome = rewriter.rewrite(bloq, num_idle=0)
-    if outcome.borrower is None:
-        result = bloq.as_composite_bloq()
-    elif isinstance(outcome.borrower.bloq, Rewritten):
-        result = outcome.borrower.bloq.circuit
-    else:
-        result, _, _ = Schedule(bloq.as_composite_bloq()).rebuild({0: outcome.borrower})
-    return RewrittenAlgorithm.of(result, outcome.changes)
+    # A lookup on its own gets a parent, since the promises are checked level by level.
+    root = bloq.as_composite_bloq() if _is_lookup(Site.of(bloq).core) else bloq
+    borrower, changes = rewriter.rewrite(root, num_idle=0)
+    circuit = bloq.as_composite_bloq() if borrower is None else borrower.bloq.decompose_bloq()
+    return RewrittenAlgorithm.of(circuit, changes)
 
 
 class _Outcome(NamedTuple):
@@ -186,6 +183,10 @@ class _Rewriter:
                 found.update({b: times * n for b, n in self._lookups_in(callee).items()})
             self._inside[core] = found
         return self._inside[core]
+
+
+def _is_lookup(bloq: Bloq) -> bool:
+    return Site.of(bloq).is_qualtran_lookup or isinstance(bloq, Lookup | Unlookup)
 
 
 def _borrows(bloq: Bloq) -> bool:

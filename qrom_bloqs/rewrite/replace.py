@@ -28,7 +28,7 @@ def replace_qualtran_lookup(
         return None, Change(bloq, reason=f"its table is not valid: {error}")
 
     # The ancillas that our walks do not need can be workspace, so try every division of them.
-    ancillas = max(count_ancillas(site.core), 0) + site.is_controlled
+    ancillas = max(count_ancillas(site.core), 0)
     options = []
     most = min(ancillas, sum(table.selection_bitsizes) + site.core.num_controls + 1)
     for clean in range(most, -1, -1):

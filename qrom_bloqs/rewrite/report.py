@@ -62,4 +62,5 @@ class RewrittenAlgorithm(CompositeBloq):
 
     @classmethod
     def of(cls, circuit: CompositeBloq, changes: list[Change]) -> "RewrittenAlgorithm":
-        return cls(**attrs.asdict(circuit, recurse=False), changes=Changes(changes))
+        fields = {field.name: getattr(circuit, field.name) for field in attrs.fields(CompositeBloq)}
+        return cls(**fields, changes=Changes(changes))

@@ -37,6 +37,12 @@ def read_words(data: Any, name: str) -> NDArray:
     return array.astype(np.uint64) if array.dtype.kind == "f" else array
 
 
+def read_bits(data: Any, name: str) -> NDArray:
+    bits = read_words(data, name)
+    _reject(bits, bits > 1, name, "is not a bit. Give 1 for the phase −1, and 0 for +1")
+    return bits
+
+
 def words_to_bits(words: NDArray, bitsize: int, name: str) -> BitArray:
     """The bits of each word along a new last axis, most significant first."""
     needed = int(words.max()).bit_length()

@@ -112,3 +112,8 @@ def test_a_fixed_workspace_gets_its_best_block():
 def test_bad_workspaces(options, message):
     with pytest.raises(ValueError, match=message):
         qb.DenseQROM.build_from_bitsize(64, 3, **options)
+
+
+def test_whole_quotients_get_no_ceiling():
+    bloq = qb.DenseQROM.build_from_bitsize(1024, b, block_size=16, num_dirty=8)
+    assert toffolis(bloq) == 72 * b + 72

@@ -167,3 +167,9 @@ def test_berrys_formula():
     assert same(without_ceilings(toffolis(bloq)), formulas.berry_select_swap(N, b, lam) - 4)
     assert bloq.num_dirty == formulas.bank_qubits(b, lam)
     assert names(bloq)[2:-1] == ["H", "Swap", "Sel", "Swap†"] * 2
+
+
+def test_many_packets_that_do_not_divide_the_word():
+    bloq = packets(10**6, 2048, block_size=16, packet_size=3, num_controls=1)
+    assert names(bloq)[1:-1] == ["Selₖ Copyₖ", "Sel₆₈₄", "Restore"]
+    assert toffolis(bloq) == formulas.theorem_1(10**6, 2048, 16, 3)

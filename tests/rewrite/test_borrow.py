@@ -293,3 +293,20 @@ def test_nothing_to_do_and_bad_input():
     assert repr(qb.borrow_idle_qubits(Toffoli()).changes) == "There are no lookups to replace."
     with pytest.raises(ValueError, match="extra_dirty must be at least 0"):
         qb.borrow_idle_qubits(LOOKUP, extra_dirty=-1)
+
+
+def test_a_second_call_changes_nothing():
+    once = qb.borrow_idle_qubits(beside(LOOKUP, 8))
+    twice = qb.borrow_idle_qubits(once)
+    assert (twice.changes, toffolis(twice)) == ((), toffolis(once))
+
+
+@pytest.mark.parametrize("idle", [1, 3, 9])
+@pytest.mark.parametrize("entries", [4, 21, 64])
+def test_a_controlled_lookup_keeps_its_width(entries, idle):
+    before = beside(
+        QROM.build_from_data(DATA[:entries] ^ np.arange(entries) % 2).controlled(), idle
+    )
+    after = qb.borrow_idle_qubits(before)
+    assert qubits(after) <= qubits(before)
+    assert after.changes[0].replacement is not None or entries == 4

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import sympy
 
-from qrom_bloqs import BitPacketQROM, DenseQROM, SelectCopyQROM, best_qrom
+from qrom_bloqs import BitPacketQROM, DensePhaseLookup, DenseQROM, SelectCopyQROM, best_qrom
 
 VALUES = [0, 1, 2, 3, 4, 5, 6, 7]
 build = SelectCopyQROM.build_from_data
@@ -171,3 +171,8 @@ def test_bad_sizes_are_named():
         SelectCopyQROM.build_from_bitsize(9, 8, selection_bitsizes=(3,))
     with pytest.raises(ValueError, match="cannot be held against the symbolic"):
         SelectCopyQROM.build_from_bitsize(sympy.Symbol("N"), 8, dirty_budget=100)
+
+
+def test_a_phase_table_holds_bits():
+    with pytest.raises(ValueError, match=r"bits\[2\] = 2 is not a bit"):
+        DensePhaseLookup.build_from_data([0, 1, 2])
