@@ -11,21 +11,13 @@ from qualtran.bloqs.chemistry.sparse.prepare import PrepareSparse
 from qualtran.bloqs.chemistry.thc.prepare import PrepareTHC
 from qualtran.bloqs.data_loading.qroam_clean import get_optimal_log_block_size_clean_ancilla
 from qualtran.bloqs.state_preparation import StatePreparationAliasSampling
-from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
+from qualtran.resource_counting import QubitCount, get_cost_value
+from reporting import row, toffolis
 
 from qrom_bloqs import borrow_idle_qubits, use_best_qrom
 
 rng = np.random.default_rng(0)
 KEEP_BITS = 10
-
-
-def toffolis(bloq: Bloq, generalizer: object = None) -> int:
-    counts = get_cost_value(bloq, QECGatesCost(), generalizer=generalizer)
-    return counts.toffoli + counts.and_bloq + counts.cswap + counts.t // 4
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(c if isinstance(c, str) else f"{c:,}" for c in cells), "|")
 
 
 def borrow(name: str, before: Bloq) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.resource_counting import QECGatesCost, get_cost_value
+from reporting import row, toffolis
 
 from qrom_bloqs import BitPacketQROM, DenseQROM, compare, plot_improvement
 
@@ -24,17 +25,12 @@ SIZES = [
 METHODS = ["SelectSwap (Berry)", "bit packets", "dense (Motlagh)", "dense"]
 
 
-def row(*cells: object) -> None:
-    print("|", " | ".join(c if isinstance(c, str) else f"{c:,}" for c in cells), "|")
-
-
 def qualtrans_best(entries: int, bits: int, budget: int) -> int:
     """Its QROM, or its SelectSwapQROM, which borrows a word for every entry of a block."""
     costs = [entries - 2]
     for log_block_size in range(1, min(budget // bits, entries).bit_length()):
         bloq = SelectSwapQROM.build_from_bitsize(entries, bits, log_block_sizes=log_block_size)
-        counts = get_cost_value(bloq, QECGatesCost())
-        costs.append(counts.toffoli + counts.and_bloq + counts.cswap + counts.t // 4)
+        costs.append(toffolis(bloq))
     return min(costs)
 
 

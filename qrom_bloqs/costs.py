@@ -1,6 +1,8 @@
 """The figures that lookups are compared by, read from Qualtran's cost keys."""
 
-from qualtran import Bloq, Signature
+from typing import Any
+
+from qualtran import Bloq
 from qualtran.resource_counting import GateCounts, QECGatesCost, QubitCount, get_cost_value
 
 from qrom_bloqs.sizes import Size, plain
@@ -15,9 +17,11 @@ def count_toffolis(bloq: Bloq) -> Size:
     return toffolis_in(get_cost_value(bloq, QECGatesCost()))
 
 
-def count_qubits(signature: Signature) -> Size:
-    """The qubits of all registers. `Signature.n_qubits` leaves a `Max` that sympy cannot drop."""
-    return plain(sum(register.total_qubits() for register in signature))
+def lookup_width(lookup: Any) -> Size:
+    """The `QubitCount` of a lookup or an unlookup: its registers, what it borrows, its ancillas."""
+    # `Signature.n_qubits` would leave a `Max` that sympy cannot drop.
+    registers = sum(register.total_qubits() for register in lookup.signature)
+    return plain(registers + (0 if lookup.dirty_register else lookup.num_dirty) + lookup.num_clean)
 
 
 def count_ancillas(bloq: Bloq) -> Size:

@@ -142,11 +142,6 @@ class Lookup(Construction):
     def adjoint(self) -> Bloq:
         return self if self.signature.thru_registers_only else super().adjoint()
 
-    def _classical_word(self, vals: dict[str, Any]) -> np.ndarray:
-        """The bits that these classical inputs look up."""
-        word = self.table.entry([vals[r.name] for r in self.table.selection_registers])
-        return word * (not self._is_controlled or vals["control"] == 2**self.num_controls - 1)
-
 
 class WordLookup(Lookup):
     """A lookup that XORs the word into its targets, with the interface of Qualtran's `QROM`."""
@@ -204,7 +199,8 @@ class WordLookup(Lookup):
         return Unlookup(self, *args, **kwargs)
 
     def on_classical_vals(self, **vals: Any) -> dict[str, Any]:
-        for name, word in self.table.target_values(self._classical_word(vals)).items():
+        bits = self.table.classical_word(vals, self.num_controls)
+        for name, word in self.table.target_values(bits).items():
             before = vals.get(name, 0)
             vals[name] = word ^ (np.asarray(before, object) if np.ndim(word) else int(before))
         return vals
@@ -239,7 +235,7 @@ class PhaseLookup(Lookup):
         return vals
 
     def basis_state_phase(self, **vals: Any) -> complex | None:
-        return -1 if self._classical_word(vals)[0] else None
+        return -1 if self.table.classical_word(vals, self.num_controls)[0] else None
 
 
 def _check_budget(needed: Size, budget: Size | None, kind: str) -> None:

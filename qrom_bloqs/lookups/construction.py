@@ -16,7 +16,7 @@ from qualtran.drawing import Text, WireSymbol
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.costs import count_qubits
+from qrom_bloqs.costs import lookup_width
 from qrom_bloqs.gates.source import refuse_if_too_large
 from qrom_bloqs.lookups.wiring import add_by_name, allocate
 from qrom_bloqs.sizes import Size, exact, largest, non_negative, plain, positive
@@ -176,10 +176,7 @@ class Construction(Bloq):
         return counts
 
     def my_static_costs(self, cost_key: CostKey) -> Size:
-        if isinstance(cost_key, QubitCount):
-            borrowed = 0 if self.dirty_register else self.num_dirty
-            return plain(count_qubits(self.signature) + borrowed + self.num_clean)
-        return NotImplemented
+        return lookup_width(self) if isinstance(cost_key, QubitCount) else NotImplemented
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         return lookup_symbol(self, reg)

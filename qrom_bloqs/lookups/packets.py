@@ -27,6 +27,11 @@ class Packet(NamedTuple):
 NOTHING = Packet(0)
 
 
+def bank_rows(banks: BitArray) -> Bits:
+    """Bits indexed by [block, bit, bank], as a row of banks for each block."""
+    return Bits.of(banks.transpose(0, 2, 1).reshape(len(banks), -1))
+
+
 class BankLookup(Lookup):
     """A lookup with a dirty bank for each entry of a block but the first."""
 
@@ -64,7 +69,7 @@ class BankLookup(Lookup):
         for width, blocks in old, new:
             if blocks is not None:
                 banks[:, :width] ^= blocks[:, :, 1:] ^ blocks[:, :, :1]
-        return Bits.of(banks.transpose(0, 2, 1).reshape(len(banks), -1))
+        return bank_rows(banks)
 
     def _exchange(self, old: Packet, new: Packet, k: Size, start: Size = 0) -> Select:
         """Select k, which clears the old packet from the banks and loads the new one."""

@@ -9,11 +9,10 @@ import sympy
 from qualtran import Bloq, Register, Side, bloq_example
 
 from qrom_bloqs.lookups.base import WordLookup
-from qrom_bloqs.lookups.packets import BankLookup
+from qrom_bloqs.lookups.packets import BankLookup, bank_rows
 from qrom_bloqs.stages import Select
 from qrom_bloqs.stages.swap import Swap
 from qrom_bloqs.stages.transversal import Hadamards
-from qrom_bloqs.tables import Bits
 
 
 @attrs.frozen(kw_only=True)
@@ -45,9 +44,7 @@ class SelectSwapDirtyQROM(BankLookup, WordLookup):
         if words.blocks is None:
             banks = self._blank(self.num_dirty)
         else:
-            banks = Bits.of(
-                words.blocks[:, :, 1:].transpose(0, 2, 1).reshape(len(words.blocks), -1)
-            )
+            banks = bank_rows(words.blocks[:, :, 1:])
         return self._new_select(target_x=self._first_entries(words), dirty_x=banks)
 
 

@@ -30,7 +30,7 @@ from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.costs import count_qubits
+from qrom_bloqs.costs import lookup_width
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.lookups.base import PhaseLookup, WordLookup
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
@@ -219,15 +219,11 @@ class Unlookup(Bloq):
         return dict.fromkeys(self._stages, 1)
 
     def my_static_costs(self, cost_key: CostKey) -> Size:
-        if isinstance(cost_key, QubitCount):
-            borrowed = 0 if self.dirty_register else self.num_dirty
-            return count_qubits(self.signature) + borrowed + self.num_clean
-        return NotImplemented
+        return lookup_width(self) if isinstance(cost_key, QubitCount) else NotImplemented
 
     def on_classical_vals(self, **vals: Any) -> dict[str, Any]:
-        word = self.table.entry([vals[r.name] for r in self.table.selection_registers])
-        active = vals.get("control", 0) == 2**self.num_controls - 1
-        for name, expected in self.table.target_values(word * active).items():
+        word = self.table.classical_word(vals, self.num_controls)
+        for name, expected in self.table.target_values(word).items():
             found = vals.pop(name)
             if np.any(np.asarray(found, object) != expected):
                 raise ValueError(f"Unlookup cannot erase {name}={found}: its word is {expected}.")

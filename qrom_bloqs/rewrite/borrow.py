@@ -42,7 +42,9 @@ def borrow_idle_qubits(bloq: Bloq, extra_dirty: int = 0) -> RewrittenAlgorithm:
         raise TypeError(f"borrow_idle_qubits needs a bloq, not {bloq!r}.")
     rewriter = _Rewriter(as_number(extra_dirty, "extra_dirty", minimum=0))
     # A lookup on its own gets a parent, since the promises are checked level by level.
-    root = bloq.as_composite_bloq() if _is_lookup(Site.of(bloq).core) else bloq
+    site = Site.of(bloq)
+    is_lookup = site.is_qualtran_lookup or isinstance(site.core, Lookup | Unlookup)
+    root = bloq.as_composite_bloq() if is_lookup else bloq
     borrower, changes = rewriter.rewrite(root, num_idle=0)
     circuit = bloq.as_composite_bloq() if borrower is None else borrower.bloq.decompose_bloq()
     return RewrittenAlgorithm.of(circuit, changes)
@@ -183,10 +185,6 @@ class _Rewriter:
                 found.update({b: times * n for b, n in self._lookups_in(callee).items()})
             self._inside[core] = found
         return self._inside[core]
-
-
-def _is_lookup(bloq: Bloq) -> bool:
-    return Site.of(bloq).is_qualtran_lookup or isinstance(bloq, Lookup | Unlookup)
 
 
 def _borrows(bloq: Bloq) -> bool:

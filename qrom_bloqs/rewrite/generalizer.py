@@ -9,7 +9,7 @@ from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.lookups.unlookup import Unlookup
-from qrom_bloqs.rewrite.sites import CLEAN_LOOKUPS, Site, has_symbols
+from qrom_bloqs.rewrite.sites import CLEAN_LOOKUPS, Site, has_symbols, price
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.tables import Table
 
@@ -55,7 +55,7 @@ def _for_lookup(site: Site, budget: int) -> Bloq | None:
     if has_symbols(site.core):
         return None
     better = site.wrap(site.best(_table(site.core), dirty_budget=budget))
-    return better if site.is_beaten_by(better) else None
+    return better if site.is_beaten_by(price(better)) else None
 
 
 def _for_clean(site: Site, budget: int) -> Bloq | None:

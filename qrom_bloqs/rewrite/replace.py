@@ -37,20 +37,19 @@ def replace_qualtran_lookup(
             options.append(site.best(table, dirty_budget=budget, clean_budget=clean))
         except BudgetError:
             continue
-    before = site.price()
     if options:
         lookup = min(options, key=lambda o: (o._toffolis, o.num_dirty + o.num_clean))
         lookup = attrs.evolve(lookup, dirty_register=True)
-    if not options or not site.is_beaten_by(site.wrap(lookup)):
+    if not options or not site.is_beaten_by(after := price(site.wrap(lookup))):
         reason = f"none of ours is cheaper with {num_idle} idle qubits"
-        return None, Change(bloq, toffolis_before=before, reason=reason)
+        return None, Change(bloq, toffolis_before=site.toffolis, reason=reason)
 
     borrowed_before = isinstance(site.core, SelectSwapQROM) and site.core.use_dirty_ancilla
     beyond_ancillas = lookup.num_dirty + lookup.num_clean + site.is_controlled > num_idle + ancillas
     lent = min(lookup.num_dirty, num_idle)
     workspace = "dirty" if lookup.num_dirty else ""
     borrower = Borrower(site.wrap(lookup), workspace, lent, borrowed_before or beyond_ancillas)
-    return borrower, Change(bloq, lookup, before, price(borrower.bloq), lent)
+    return borrower, Change(bloq, lookup, site.toffolis, after, lent)
 
 
 def wire_own_lookup(bloq: Bloq, num_idle: int) -> tuple[Borrower | None, Change]:

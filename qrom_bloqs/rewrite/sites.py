@@ -1,5 +1,6 @@
 """Recognising and pricing a lookup in an algorithm, under any adjoints and controls."""
 
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -71,7 +72,8 @@ class Site:
         best = best_for_table(table, controls + int(self.is_controlled), **budgets)
         return attrs.evolve(best, num_controls=controls)
 
-    def price(self) -> Size:
+    @cached_property
+    def toffolis(self) -> Size:
         """The Toffolis of a Qualtran lookup.
 
         Qualtran cannot count its lookups under `controlled()`, so those are priced as if they had
@@ -81,9 +83,9 @@ class Site:
         core = attrs.evolve(self.core, num_controls=self.core.num_controls + extra)
         return price(core)
 
-    def is_beaten_by(self, other: Bloq) -> bool:
+    def is_beaten_by(self, toffolis: Size) -> bool:
         """Under a control a tie is enough, since Qualtran can count ours there and not its own."""
-        return price(other) < self.price() + self.is_controlled
+        return toffolis < self.toffolis + self.is_controlled
 
 
 def has_symbols(lookup: Any) -> bool:

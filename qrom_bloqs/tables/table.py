@@ -119,6 +119,11 @@ class Table:
             return (Register("selection", dtypes[0]),)
         return tuple(Register(f"selection{i}", dtype) for i, dtype in enumerate(dtypes))
 
+    @property
+    def address_lengths(self) -> list[Size]:
+        """The length of each axis that has a selection register."""
+        return [length for length in self.shape if length != 1]
+
     @cached_property
     def target_registers(self) -> tuple[Register, ...]:
         pairs = enumerate(zip(self.target_bitsizes, self.target_shapes, strict=True))
@@ -128,9 +133,14 @@ class Table:
         """The word at `address`, which has a value for each selection register."""
         if self.bits is None:
             raise ValueError(f"{self} has sizes but no data. Build it with build_from_data.")
-        lengths = [length for length in self.shape if length != 1]
+        lengths = self.address_lengths
         row = np.ravel_multi_index(tuple(address), lengths) if lengths else 0
         return np.unpackbits(self.bits.packed_rows()[row], count=self.word_size)
+
+    def classical_word(self, vals: dict[str, Any], num_controls: Size) -> BitArray:
+        """The word that these classical inputs look up: 0 unless all the controls are on."""
+        word = self.entry([vals[register.name] for register in self.selection_registers])
+        return word * (vals.get("control", 0) == 2**num_controls - 1)
 
     def target_values(self, word: BitArray) -> dict[str, Any]:
         """A word as the classical value of each target register."""

@@ -235,7 +235,7 @@ def _choose_addresses(
     table: Table, limit: int, rng: random.Random
 ) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
     """Addresses in the table, and past its end: all of them, or up to `limit` of each."""
-    lengths = [length for length in table.shape if length != 1]
+    lengths = table.address_lengths
     rows: Any = range(table.num_entries)
     if len(rows) > limit:
         rows = [0, rows[-1], *rng.sample(rows[1:-1], max(limit - 2, 0))][:limit]

@@ -51,7 +51,7 @@ class Batch:
         self.lanes = Lanes(circuit.num_qubits, self._size, self._random)
         self._even = self._per_trial(np.arange(trials) % 2 == 0)
 
-        lengths = [length for length in table.shape if length != 1]
+        lengths = table.address_lengths
         inside = (addresses < lengths).all(axis=1).astype(bool)
         self._inside = self._per_address(inside)
         self._targets = target_registers(bloq, table)
