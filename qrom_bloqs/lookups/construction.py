@@ -25,8 +25,8 @@ from qrom_bloqs.stages.controls import AndControls
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.tables import Table
 
-ANY_ROUND = sympy.Symbol("k")
-"""Stands for the round in a stage that is counted for many."""
+ANY_ROUND = sympy.Dummy("k")
+"""Stands for the round in a stage that is counted for many. No user's symbol equals it."""
 
 MAX_OPEN_ROUNDS = 64
 

@@ -37,15 +37,21 @@ def replace_qualtran_lookup(
             options.append(site.best(table, dirty_budget=budget, clean_budget=clean))
         except BudgetError:
             continue
+
+    def rank(option: Lookup) -> tuple[int, int]:
+        """Its Toffolis and qubits, with the control that it will get."""
+        placed = option._with_control() if site.is_controlled else option
+        return placed._toffolis, placed.num_dirty + placed.num_clean
+
     if options:
-        lookup = min(options, key=lambda o: (o._toffolis, o.num_dirty + o.num_clean))
+        lookup = min(options, key=rank)
         lookup = attrs.evolve(lookup, dirty_register=True)
     if not options or not site.is_beaten_by(after := price(site.wrap(lookup))):
         reason = f"none of ours is cheaper with {num_idle} idle qubits"
         return None, Change(bloq, toffolis_before=site.toffolis, reason=reason)
 
     borrowed_before = isinstance(site.core, SelectSwapQROM) and site.core.use_dirty_ancilla
-    beyond_ancillas = lookup.num_dirty + lookup.num_clean + site.is_controlled > num_idle + ancillas
+    beyond_ancillas = rank(lookup)[1] > num_idle + ancillas
     lent = min(lookup.num_dirty, num_idle)
     workspace = "dirty" if lookup.num_dirty else ""
     borrower = Borrower(site.wrap(lookup), workspace, lent, borrowed_before or beyond_ancillas)

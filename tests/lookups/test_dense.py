@@ -4,6 +4,7 @@ import math
 import attrs
 import pytest
 import sympy
+from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 import qrom_bloqs as qb
 from qrom_bloqs.lookups import dense
@@ -117,3 +118,12 @@ def test_bad_workspaces(options, message):
 def test_whole_quotients_get_no_ceiling():
     bloq = qb.DenseQROM.build_from_bitsize(1024, b, block_size=16, num_dirty=8)
     assert toffolis(bloq) == 72 * b + 72
+
+
+def test_the_name_of_a_symbol_does_not_change_a_count():
+    def cliffords(passes):
+        bloq = qb.DenseQROM.build_from_bitsize(N, b, block_size=lam, num_dirty=b * lam / 2 / passes)
+        return get_cost_value(bloq, QECGatesCost()).clifford
+
+    k, m = sympy.symbols("k m")
+    assert same(cliffords(k), cliffords(m).subs(m, k))

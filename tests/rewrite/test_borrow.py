@@ -309,3 +309,11 @@ def test_a_controlled_lookup_keeps_its_width(entries, idle):
     assert qubits(after) <= qubits(before)
     if entries == 64 and idle > 1:
         assert after.changes[0].num_lent > 1
+
+
+def test_a_controlled_lookup_borrows_nothing_from_outside():
+    qrom = QROM.build_from_data(random_table(64, 1) ^ random_table(64, 2, seed=1))
+    after = qb.borrow_idle_qubits(beside(qrom.controlled(), 2))
+    (change,) = after.changes
+    assert change.replacement.num_dirty > change.num_lent
+    assert not borrows_from_outside(after)
