@@ -1,6 +1,6 @@
 """Table lookups (QROM) with the fewest Toffoli gates, as Qualtran bloqs."""
 
-from qrom_bloqs import formulas, stages
+from qrom_bloqs import formulas, stages, stored  # noqa: F401
 from qrom_bloqs.comparison import compare
 from qrom_bloqs.export import to_cirq
 from qrom_bloqs.lookups.bit_packets import BitPacketQROM

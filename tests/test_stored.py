@@ -1,14 +1,12 @@
 """Pickles of a release open in every later one. Add a file for each, and never rewrite it."""
 
+import json
 import pickle
-from pathlib import Path
 
 import pytest
 
 import qrom_bloqs as qb
-
-DATA = [5, 1, 0, 6, 2, 7, 1, 4, 3, 3]
-BITS = [word % 2 for word in DATA]
+from tests.stored.held import BITS, DATA, FOLDER, facts, named_0_1_0
 
 
 def stored_bloqs():
@@ -28,7 +26,19 @@ def stored_bloqs():
 
 @pytest.mark.parametrize("release", ["0.1.0"])
 def test_stored_bloqs_open_whole(release):
-    path = Path(__file__).with_name("stored") / f"{release}.pickle"
+    path = FOLDER / f"{release}.pickle"
     loaded = pickle.loads(path.read_bytes())
     assert loaded == stored_bloqs()
     assert not any(qb.verify(bloq).sampled for bloq in loaded)
+
+
+@pytest.mark.parametrize(("release", "named"), [("0.1.0", named_0_1_0)])
+def test_everything_else_opens_whole_with_the_same_gates(release, named):
+    loaded = pickle.loads((FOLDER / f"{release}-held.pickle").read_bytes())
+    expected = json.loads((FOLDER / f"{release}-held.json").read_text())
+    assert {name: facts(held) for name, held in loaded.items()} == expected
+    for name, fresh in named().items():
+        assert (loaded[name], facts(fresh)) == (fresh, expected[name]), name
+    assert "dense" in repr(loaded["comparison"]) + loaded["comparison"]._repr_html_()
+    assert "becomes" in repr(loaded["rewritten"].changes)
+    assert pickle.loads(pickle.dumps(loaded["rewritten"])) == loaded["rewritten"]
