@@ -1,7 +1,6 @@
 """Table lookups (QROM) with the fewest Toffoli gates, as Qualtran bloqs."""
 
 from qrom_bloqs import formulas, stages, stored  # noqa: F401
-from qrom_bloqs.comparison import compare
 from qrom_bloqs.export import to_cirq
 from qrom_bloqs.lookups.bit_packets import BitPacketQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
@@ -10,7 +9,8 @@ from qrom_bloqs.lookups.select_swap import SelectSwapDirtyQROM
 from qrom_bloqs.lookups.sequential import SequentialQROM
 from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.lookups.unlookup import Unlookup
-from qrom_bloqs.planning import best_qrom
+from qrom_bloqs.planning.best import best_qrom
+from qrom_bloqs.planning.comparison import compare
 from qrom_bloqs.plots import plot_improvement
 from qrom_bloqs.rewrite import borrow_idle_qubits, use_best_qrom
 from qrom_bloqs.verification import VerificationError, verify

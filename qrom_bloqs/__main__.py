@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 
-from qrom_bloqs.comparison import compare
+from qrom_bloqs.planning.comparison import compare
 
 _MAX_DIGITS = 100
 

@@ -1,7 +1,5 @@
 """The figures that lookups are compared by, read from Qualtran's cost keys."""
 
-from typing import Any
-
 from qualtran import Bloq
 from qualtran.resource_counting import GateCounts, QECGatesCost, QubitCount, get_cost_value
 
@@ -17,7 +15,7 @@ def count_toffolis(bloq: Bloq) -> Size:
     return toffolis_in(get_cost_value(bloq, QECGatesCost()))
 
 
-def lookup_width(lookup: Any) -> Size:
+def lookup_width(lookup: Bloq) -> Size:
     """The `QubitCount` of a lookup or an unlookup: its registers, what it borrows, its ancillas."""
     # `Signature.n_qubits` would leave a `Max` that sympy cannot drop.
     registers = sum(register.total_qubits() for register in lookup.signature)

@@ -6,7 +6,8 @@ were added, and can draw on your axis.
 """
 
 import itertools
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
@@ -16,10 +17,9 @@ from qualtran import (
     BloqBuilder,
     CDType,
     CompositeBloq,
-    LeftDangle,
+    Connection,
     QBit,
     Register,
-    RightDangle,
     Side,
     Signature,
     Soquet,
@@ -35,9 +35,10 @@ from qualtran.drawing import (
     directional_text_box,
 )
 
-from qrom_bloqs.gates.flat import FlatCircuit, Foreign, in_written_order
-from qrom_bloqs.gates.kinds import count_gates
+from qrom_bloqs.gates.flat import FlatCircuit
+from qrom_bloqs.gates.kinds import Gate, count_gates
 from qrom_bloqs.gates.to_bloqs import build_from_gates
+from qrom_bloqs.gates.walker import walk
 
 MAX_COLUMNS = 150
 
@@ -84,15 +85,13 @@ def draw_score(bloq: Bloq, *, gates: bool = False, ax: Axes | None = None) -> Ax
     bottom = -_ROW * (max((wire.row for wire in wires), default=0) + 0.5)
     if ax is None:
         ax = plt.figure(figsize=(edges[-1], top - bottom)).add_axes((0, 0, 1, 1))
-    line: dict[str, Any] = {"color": "black", "linewidth": 1, "zorder": 1}
+    line = partial(ax.plot, color="black", linewidth=1, zorder=1)
     for row, start, end, classical in wires:
-        ax.plot(
-            [centres[start], centres[end]], [-_ROW * row] * 2, "--" if classical else "-", **line
-        )
+        line([centres[start], centres[end]], [-_ROW * row] * 2, "--" if classical else "-")
     for x, (title, symbols) in zip(centres, columns, strict=True):
         heights = [-_ROW * row for row in symbols]
         if heights and x not in (centres[0], centres[-1]):
-            ax.plot([x, x], [min(heights), max(heights)], **line)
+            line([x, x], [min(heights), max(heights)])
             ax.text(x, max(heights) + 0.6 * _ROW, title, ha="center", va="center", size=9)
         for y, symbol in zip(heights, symbols.values(), strict=True):
             _draw_symbol(ax, symbol, x, y)
@@ -103,47 +102,38 @@ def draw_score(bloq: Bloq, *, gates: bool = False, ax: Axes | None = None) -> Ax
 
 def _lay_out(composite: CompositeBloq, titles: bool) -> tuple[list[_Column], list[_Wire]]:
     """A column for each bloq and each end. A new wire takes the first free row."""
-    sources = {connection.right: connection.left for connection in composite.connections}
-    ends = {source: end for end, source in sources.items()}
-    live: dict[Soquet, tuple[int, int]] = {}
+    route = walk(composite)
+    stops = [(None, {}, route.inputs), *route.steps, (None, route.outputs, {})]
+    live: dict[Connection, tuple[int, int]] = {}
     columns, wires = [], []
-    for x, owner in enumerate([LeftDangle, *in_written_order(composite), RightDangle]):
-        is_end = owner in (LeftDangle, RightDangle)
-        signature = composite.signature if is_end else owner.bloq.signature
-        if is_end:  # The left end only makes wires, and the right end only takes them.
-            lefts = signature.rights() if owner is RightDangle else ()
-            rights = signature.lefts() if owner is LeftDangle else ()
-        else:
-            lefts, rights = signature.lefts(), signature.rights()
-        rows: dict[Soquet, int] = {}
-        for soquet in _soquets(owner, lefts):
-            rows[soquet], start = live.pop(sources[soquet])
-            wires.append(_Wire(rows[soquet], start, x, isinstance(soquet.reg.dtype, CDType)))
-        for soquet in _soquets(owner, rights):
+    for x, (bloq, inputs, outputs) in enumerate(stops):
+        rows: dict[tuple, int] = {}
+        symbols: dict[int, WireSymbol] = {}
+        for wire in itertools.chain(*inputs.values()):
+            row, start = live.pop(wire)
+            rows[wire.right.reg, wire.right.idx] = row
+            wires.append(_Wire(row, start, x, isinstance(wire.right.reg.dtype, CDType)))
+            symbols[row] = _symbol(bloq, wire.right, "")
+        for wire in itertools.chain(*outputs.values()):
             taken = {*rows.values(), *(row for row, _ in live.values())}
-            rows.setdefault(soquet, next(row for row in itertools.count() if row not in taken))
-            live[soquet] = rows[soquet], x
-        symbols = {row: _symbol(soquet, ends) for soquet, row in rows.items()}
-        title = "" if is_end or not titles else owner.bloq.wire_symbol(None).text
+            free = next(row for row in itertools.count() if row not in taken)
+            row = rows.setdefault((wire.left.reg, wire.left.idx), free)
+            live[wire] = row, x
+            symbols[row] = _symbol(bloq, wire.left, wire.right.reg.name)
+        title = getattr(bloq.wire_symbol(None), "text", "") if bloq and titles else ""
         in_boxes = title in (getattr(symbol, "text", "") for symbol in symbols.values())
         columns.append(_Column("" if in_boxes else title, symbols))
     return columns, wires
 
 
-def _soquets(owner: Any, registers: Any) -> list[Soquet]:
-    return [Soquet(owner, register, i) for register in registers for i in register.all_idxs()]
-
-
-def _symbol(soquet: Soquet, ends: dict[Soquet, Soquet]) -> WireSymbol:
-    if soquet.binst in (LeftDangle, RightDangle):
-        return Text(soquet.pretty())
-    bloq = soquet.binst.bloq
+def _symbol(bloq: Bloq | None, port: Soquet, next_name: str) -> WireSymbol:
+    if bloq is None:
+        return Text(port.pretty())
     if not isinstance(bloq, Allocate | Free):
-        return bloq.wire_symbol(soquet.reg, soquet.idx)
+        return bloq.wire_symbol(port.reg, port.idx)
     # Qualtran labels every allocation alike. Say which are borrowed, and what ours are for.
-    name = ends[soquet].reg.name if soquet in ends else ""
-    clean = f"{name} = 0" if name.startswith(("cache", "target")) else "0"
-    return directional_text_box("dirty" if bloq.dirty else clean, soquet.reg.side)
+    clean = f"{next_name} = 0" if next_name.startswith(("cache", "target")) else "0"
+    return directional_text_box("dirty" if bloq.dirty else clean, port.reg.side)
 
 
 def _draw_symbol(ax: Axes, symbol: WireSymbol, x: float, y: float) -> None:
@@ -165,7 +155,7 @@ def _as_gates(bloq: Bloq) -> CompositeBloq:
     flat = FlatCircuit(bloq)
     gates = []
     for gate in flat.gates():
-        if isinstance(gate, Foreign) or gate.conditions or min(gate.targets) < 0:
+        if not isinstance(gate, Gate) or gate.conditions or min(gate.targets) < 0:
             raise ValueError(
                 f"{bloq} has rotations or classical control. Draw it with gates=False."
             )

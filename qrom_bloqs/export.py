@@ -7,10 +7,10 @@ import numpy as np
 from qualtran import Bloq, CDType, Side
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.gates.cirq_ops import CirqWriter, register_qubits
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.source import refuse_if_too_large
-from qrom_bloqs.lookups.base import Lookup
 
 
 class Export(NamedTuple):

@@ -1,17 +1,14 @@
 """The paper's Figure 1."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from qrom_bloqs.lookups.base import WordLookup
-from qrom_bloqs.lookups.bit_packets import BitPacketQROM
-from qrom_bloqs.lookups.dense import DenseQROM
-from qrom_bloqs.lookups.select_swap import SelectSwapDirtyQROM
+from qrom_bloqs.planning.methods import BASELINE, CIRCUITS
 from qrom_bloqs.sizes import as_number
+from qrom_bloqs.tables import Table
 
 
 def plot_improvement(
@@ -31,16 +28,17 @@ def plot_improvement(
     # A table of 4 entries or fewer can cost no Toffolis at all, so it has no ratio.
     sizes = [as_number(n, "entries", minimum=5) for n in entries]
 
-    def toffolis(cls: type[WordLookup], **options: Any) -> np.ndarray:
-        bloqs = (cls.build_from_bitsize(n, b, dirty_budget=budget, **options) for n in sizes)
-        return np.array([bloq._toffolis for bloq in bloqs], float)
+    def toffolis(method: str, **options: int) -> np.ndarray:
+        build = CIRCUITS[method].lookup.build_from_table
+        bloqs = (build(Table.from_bitsize(n, b), dirty_budget=budget, **options) for n in sizes)
+        return np.array([bloq.stage_toffolis for bloq in bloqs], float)
 
-    baseline = toffolis(SelectSwapDirtyQROM)
+    baseline = toffolis(BASELINE.name)
     curves = [
-        ("α = 1 (SelectCopy)", "tab:orange", "-", toffolis(BitPacketQROM, num_packets=1)),
-        ("α = b", "tab:green", "-", toffolis(BitPacketQROM, num_packets=b)),
-        ("best α", "tab:red", "--", toffolis(BitPacketQROM)),
-        ("dense (ours)", "tab:blue", "-", toffolis(DenseQROM)),
+        ("α = 1 (SelectCopy)", "tab:orange", "-", toffolis("bit packets", num_packets=1)),
+        ("α = b", "tab:green", "-", toffolis("bit packets", num_packets=b)),
+        ("best α", "tab:red", "--", toffolis("bit packets")),
+        ("dense (ours)", "tab:blue", "-", toffolis("dense")),
     ]
     if ax is None:
         _, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")

@@ -1,23 +1,26 @@
 """Sizes that are exact integers or sympy expressions."""
 
 import numbers
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypeGuard, cast
 
+import attrs
 import numpy as np
 import sympy
 from qualtran.symbolics import is_symbolic, log2
 
 Size: TypeAlias = int | sympy.Expr
+Sizes: TypeAlias = Size | Sequence[Size]
 
 
-def as_size(value: Any, name: str, minimum: int = 1) -> Size:
+def as_size(value: object, name: str, minimum: int = 1) -> Size:
     """`value` as a Python int or a sympy expression, or an error that calls it `name`."""
     if isinstance(value, sympy.Expr) and value.free_symbols:
         return value
-    number: Any = value
     if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real | sympy.Expr):
         raise TypeError(f"{name} must be a whole number or a sympy symbol, not {value!r}.")
+    number = cast(Size, value)
     try:
         size = int(number)
     except (ValueError, OverflowError, TypeError):
@@ -31,26 +34,30 @@ def as_size(value: Any, name: str, minimum: int = 1) -> Size:
     return size
 
 
-def as_number(value: Any, name: str, minimum: int = 1) -> int:
+def as_number(value: object, name: str, minimum: int = 1) -> int:
     size = as_size(value, name, minimum)
     if is_symbolic(size):
         raise ValueError(f"{name}={value} is symbolic. Choosing parameters needs a number.")
     return size
 
 
-def as_sizes(values: Any, name: str) -> tuple[Size, ...]:
+def is_sequence(values: object) -> TypeGuard[Sequence]:
+    return np.ndim(np.asarray(values, object)) != 0
+
+
+def as_sizes(values: object, name: str) -> tuple[Size, ...]:
     """One size, or a sequence of them, as a tuple."""
-    if np.ndim(values) == 0:
+    if not is_sequence(values):
         return (as_size(values, name),)
     return tuple(as_size(value, f"{name}[{i}]") for i, value in enumerate(values))
 
 
-def as_budget(value: Any, name: str) -> Size | None:
+def as_budget(value: object, name: str) -> Size | None:
     """A limit on qubits, where None is no limit."""
     return None if value is None else as_size(value, name, minimum=0)
 
 
-def exact(value: Any) -> Any:
+def exact(value: Size) -> Size:
     """An attrs converter: `as_size`, which leaves a bad value for the validator to name."""
     try:
         return as_size(value, "size", minimum=0)
@@ -58,11 +65,11 @@ def exact(value: Any) -> Any:
         return value
 
 
-def positive(_: object, field: Any, value: Any) -> None:
+def positive(_: object, field: attrs.Attribute, value: Size) -> None:
     as_size(value, field.name)
 
 
-def non_negative(_: object, field: Any, value: Any) -> None:
+def non_negative(_: object, field: attrs.Attribute, value: Size) -> None:
     as_size(value, field.name, minimum=0)
 
 

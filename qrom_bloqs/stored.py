@@ -8,12 +8,18 @@ import sys
 
 from qualtran import DanglingT, LeftDangle, RightDangle, Soquet
 
-MOVED: dict[str, str] = {}
+MOVED = {
+    "comparison": "planning.comparison",
+    "lookups.construction": "core.construction",
+    "lookups.consumers": "lookups.streaming.consumers",
+    "lookups.fixup": "lookups.unlookup.fixup",
+    "lookups.search": "core.search",
+}
 
 for old, new in MOVED.items():
     sys.modules[f"qrom_bloqs.{old}"] = importlib.import_module(f"qrom_bloqs.{new}")
 
-_set_soquet_state = Soquet.__setstate__  # type: ignore[attr-defined]
+_set_soquet_state = Soquet.__setstate__
 
 
 def _open_soquet(soquet: Soquet, state: dict[str, object]) -> None:
@@ -24,4 +30,4 @@ def _open_soquet(soquet: Soquet, state: dict[str, object]) -> None:
         object.__setattr__(soquet, "binst", end)
 
 
-Soquet.__setstate__ = _open_soquet  # type: ignore[attr-defined]
+Soquet.__setstate__ = _open_soquet

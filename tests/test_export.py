@@ -98,7 +98,7 @@ def test_huge_circuits_are_refused_and_still_counted():
     for gates in qb.to_cirq, lambda bloq: bloq.decompose_bloq().flatten():
         with pytest.raises(ValueError, match="limit is 5,000,000"):
             gates(bloq)
-    assert toffolis(bloq) == toffolis(bloq._without_data())
+    assert toffolis(bloq) == toffolis(bloq.sizes_only)
     with pytest.raises(ValueError, match="even with data.*limit is 5,000,000"):
         qb.to_cirq(qb.DenseQROM.build_from_bitsize(10**12, 2048, dirty_budget=3))
 

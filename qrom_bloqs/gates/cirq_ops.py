@@ -1,7 +1,6 @@
 """A flat circuit as standard Cirq operations."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import cirq
 import numpy as np
@@ -47,7 +46,7 @@ class CirqWriter:
         for gate in flat.gates():
             if isinstance(gate, Foreign):
                 self._add_foreign(gate)
-            else:
+            elif isinstance(gate, Gate):
                 self._add_gate(gate)
 
     def swap(self, first: int, second: int) -> None:
@@ -104,9 +103,7 @@ class CirqWriter:
 
     def _add_foreign(self, foreign: Foreign) -> None:
         bloq, wires = foreign
-        quregs: Any = {
-            r.name: register_qubits(r, wires[r.name], self._qubits) for r in bloq.signature
-        }
+        quregs = {r.name: register_qubits(r, wires[r.name], self._qubits) for r in bloq.signature}
         operation, _ = bloq.as_cirq_op(cirq.ops.SimpleQubitManager(), **quregs)
         if operation is not None:
             self._place(operation, [wire for register in wires.values() for wire in register])

@@ -1,13 +1,13 @@
 """Bloqs for measurement outcomes, where Qualtran has none or cannot count its own."""
 
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
 import sympy
 from qualtran import Bloq, CBit, CUInt, Register, Side, Signature
 from qualtran.resource_counting import SympySymbolAllocator
+from qualtran.simulation.classical_sim import ClassicalValT
 
 from qrom_bloqs.gates.kinds import Kind
 
@@ -39,7 +39,7 @@ class SplitBits(Bloq):
         split = Signature([whole, bits])
         return split.adjoint() if self.join else split
 
-    def on_classical_vals(self, **vals: Any) -> dict[str, Any]:
+    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
         dtype = Outcome(self.bitsize)
         if self.join:
             return {"reg": dtype.from_bits(vals["reg"].tolist())}
@@ -61,12 +61,12 @@ class IfOutcomes(Bloq):
         outcomes = Register("outcomes", CBit(), shape=(self.num_outcomes,))
         return Signature([outcomes, *self.kind.value.signature])
 
-    def on_classical_vals(self, **vals: Any) -> dict[str, Any]:
+    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
         outcomes = vals.pop("outcomes")
         after = self.kind.value.on_classical_vals(**vals) if all(outcomes) else vals
         return {"outcomes": outcomes, **after}
 
-    def basis_state_phase(self, **vals: Any) -> Any:
+    def basis_state_phase(self, **vals: ClassicalValT) -> complex | None:
         return self.kind.value.basis_state_phase(**vals) if all(vals.pop("outcomes")) else None
 
     def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:

@@ -1,22 +1,18 @@
 """All the gates of a bloq, on numbered wires, with ancillas reused."""
 
 import heapq
-from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qualtran import (
     Bloq,
-    BloqInstance,
     CDType,
     CompositeBloq,
+    Connection,
     DecomposeNotImplementedError,
     DecomposeTypeError,
-    LeftDangle,
     Register,
-    RightDangle,
     Side,
-    Soquet,
 )
 from qualtran.bloqs.basic_gates import Identity, ZeroEffect, ZeroState
 from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Join2, Partition, Split, Split2
@@ -25,6 +21,7 @@ from qualtran.bloqs.mcmt import And
 from qrom_bloqs.gates.classical import IfOutcomes, SplitBits
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out
 from qrom_bloqs.gates.source import GateSource
+from qrom_bloqs.gates.walker import Ports, walk
 
 _REWIRING = (Split, Join, Split2, Join2, Partition, Cast, Identity, SplitBits)
 _KINDS = {kind.value: kind for kind in Kind}
@@ -63,13 +60,13 @@ class FlatCircuit:
             )
         self.num_qubits = 0
         self.borrowed: list[int] = []
-        self.steps: list[Any] = []
+        self.steps: list[tuple] = []
         self._num_outcomes = 0
         self._free: dict[bool, list[int]] = {False: [], True: []}
         self.inputs = {register.name: self._new(register) for register in bloq.signature.lefts()}
         self.outputs = self.add(bloq, self.inputs)
 
-    def gates(self) -> Iterator[Any]:
+    def gates(self) -> Iterator[tuple]:
         """The steps, with each stage replaced by its gates."""
         for step in self.steps:
             if isinstance(step, Placed):
@@ -131,28 +128,22 @@ class FlatCircuit:
         return {register.name: wires[register.name] for register in bloq.signature.rights()}
 
     def _add_composite(self, composite: CompositeBloq, inputs: Wires) -> Wires:
-        sources = {connection.right: connection.left for connection in composite.connections}
-        carried: dict[Soquet, list[int]] = {}
+        carried: dict[Connection, list[int]] = {}
 
-        def produce(owner: Any, registers: Any, wires: Wires) -> None:
-            for register in registers:
-                size = register.bitsize
-                for i, index in enumerate(register.all_idxs()):
-                    soquet = Soquet(owner, register, index)
-                    carried[soquet] = wires[register.name][i * size : (i + 1) * size]
+        def put(ports: Ports, wires: Wires) -> None:
+            for name, connections in ports.items():
+                for i, connection in enumerate(connections):
+                    size = len(wires[name]) // len(connections)
+                    carried[connection] = wires[name][i * size : (i + 1) * size]
 
-        def consume(owner: Any, registers: Any) -> Wires:
-            return {
-                r.name: [w for i in r.all_idxs() for w in carried.pop(sources[Soquet(owner, r, i)])]
-                for r in registers
-            }
+        def take(ports: Ports) -> Wires:
+            return {name: [w for c in ends for w in carried.pop(c)] for name, ends in ports.items()}
 
-        produce(LeftDangle, composite.signature.lefts(), inputs)
-        for instance in in_written_order(composite):
-            signature = instance.bloq.signature
-            outputs = self.add(instance.bloq, consume(instance, signature.lefts()))
-            produce(instance, signature.rights(), outputs)
-        return consume(RightDangle, composite.signature.rights())
+        route = walk(composite)
+        put(route.inputs, inputs)
+        for step in route.steps:
+            put(step.outputs, self.add(step.bloq, take(step.inputs)))
+        return take(route.outputs)
 
     def _new(self, register: Register, dirty: bool = False) -> list[int]:
         count = register.total_bits()
@@ -174,22 +165,3 @@ class FlatCircuit:
         for wire in wires:
             if wire >= 0:
                 heapq.heappush(self._free[dirty], wire)
-
-
-def in_written_order(composite: CompositeBloq) -> Iterator[BloqInstance]:
-    """The order in which the bloqs were added, so that an allocation reuses what came before."""
-    waiting = dict.fromkeys(composite.bloq_instances, 0)
-    followers: dict[Any, list[Any]] = defaultdict(list)
-    for connection in composite.connections:
-        before, after = connection.left.binst, connection.right.binst
-        if isinstance(before, BloqInstance) and isinstance(after, BloqInstance):
-            followers[before].append(after)
-            waiting[after] += 1
-    ready = sorted((instance.i, instance) for instance, count in waiting.items() if not count)
-    while ready:
-        _, instance = heapq.heappop(ready)
-        yield instance
-        for after in followers[instance]:
-            waiting[after] -= 1
-            if not waiting[after]:
-                heapq.heappush(ready, (after.i, after))

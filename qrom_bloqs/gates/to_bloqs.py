@@ -7,7 +7,7 @@ list of gates is cut, along its temporary ANDs, into sub-walks and fan-outs that
 import itertools
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import attrs
 import numpy as np
@@ -80,7 +80,7 @@ def build_from_gates(
     """The body of `build_composite_bloq` for a bloq that consists of `gates`."""
     live: dict[int, Soquet] = {}
     for register in signature.lefts():
-        bits = _split(bb, register, soqs[register.name])
+        bits = split_bits(bb, register, soqs[register.name])
         live.update(zip(wires[register.name], bits, strict=True))
 
     # A bloq that makes or ends wires leaves ANDs standing or measures, and runs cannot do that.
@@ -95,7 +95,7 @@ def build_from_gates(
         _add_gates(bb, live, gates)
 
     outputs = {
-        register.name: _join(bb, register, [live.pop(wire) for wire in wires[register.name]])
+        register.name: join_bits(bb, register, [live.pop(wire) for wire in wires[register.name]])
         for register in signature.rights()
     }
     for wire, soq in live.items():
@@ -141,7 +141,7 @@ def _add_gates(bb: BloqBuilder, live: dict[int, Soquet], gates: Iterable[Gate]) 
 def _add(bb: BloqBuilder, live: dict[int, Soquet], bloq: Bloq, wires: Iterable[int]) -> None:
     remaining = iter(wires)
     used = {r.name: list(itertools.islice(remaining, r.total_bits())) for r in bloq.signature}
-    inputs: dict[str, Any] = {}
+    inputs = {}
     for register in bloq.signature.lefts():
         soqs = [live.pop(wire) if wire in live else bb.allocate() for wire in used[register.name]]
         inputs[register.name] = soqs if register.shape else soqs[0]
@@ -149,7 +149,7 @@ def _add(bb: BloqBuilder, live: dict[int, Soquet], bloq: Bloq, wires: Iterable[i
         live.update(zip(used[name], np.ravel(output), strict=True))
 
 
-def _split(bb: BloqBuilder, register: Register, soqs: Any) -> list[Soquet]:
+def split_bits(bb: BloqBuilder, register: Register, soqs: SoquetT) -> list[Soquet]:
     if isinstance(register.dtype, QBit | CBit):
         return list(np.ravel(soqs))
     if isinstance(register.dtype, CDType):
@@ -157,8 +157,8 @@ def _split(bb: BloqBuilder, register: Register, soqs: Any) -> list[Soquet]:
     return [bit for soq in np.ravel(soqs) for bit in bb.split(soq)]
 
 
-def _join(bb: BloqBuilder, register: Register, bits: list[Soquet]) -> SoquetT:
-    dtype: Any = register.dtype
+def join_bits(bb: BloqBuilder, register: Register, bits: list[Soquet]) -> SoquetT:
+    dtype = register.dtype
     if isinstance(dtype, QBit | CBit):
         soqs = bits
     elif isinstance(dtype, CDType):

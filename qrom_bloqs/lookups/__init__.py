@@ -1,1 +1,1 @@
-"""One construction a file, each a row of stages on the bases in `construction` and `base`."""
+"""The constructions: one a file, or a folder if it is large."""

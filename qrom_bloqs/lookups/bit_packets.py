@@ -4,22 +4,64 @@ References:
     Motlagh and Pocrnic, Halving the cost of QROM, arXiv:2605.20334, Theorem 1.
 """
 
-from collections.abc import Callable, Iterator
-from typing import Any, ClassVar, Self
+import itertools
+from collections import Counter
+from collections.abc import Iterator
 
 import attrs
 import sympy
-from qualtran import bloq_example
+from qualtran import Bloq, bloq_example
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.lookups.packets import PacketLookup
-from qrom_bloqs.lookups.search import Family
-from qrom_bloqs.sizes import Size, as_size, ceil_div
-from qrom_bloqs.tables import Table
+from qrom_bloqs.core.banks import NOTHING, Banks, Packet
+from qrom_bloqs.core.choices import Choices, Request
+from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop
+from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.core.search import Family, only
+from qrom_bloqs.sizes import Size, as_size, ceil_div, ratio
+from qrom_bloqs.stages import Copy, Restore
+
+
+def packet_figure(banks: Banks, count: Size, widths: tuple[Size, ...]) -> Figure:
+    """Select, Copy, …, Select, Copy, Select, Restore. A symbolic `count` has no `widths`."""
+    layout = banks.lookup.layout
+    if layout.block_size == 1:
+        return [banks.plain_walk()]
+    starts = list(itertools.accumulate(widths, initial=0))
+
+    def load(old: Packet, new: Packet, k: Size) -> list[Bloq]:
+        copy = Copy(layout, banks.size, new.start, new.width, index=None if count == 1 else k)
+        return [banks.exchange(old, new, k), copy]
+
+    def packet(k: Size) -> Packet:
+        if is_symbolic(k):
+            return Packet(banks.size)
+        return NOTHING if k < 0 else banks.packet(starts[k], widths[k])
+
+    def round_(k: Size) -> list[Bloq]:
+        if not is_symbolic(k):
+            return load(packet(k - 1), packet(k), k)
+        # The mean width adds up to the right counts.
+        width = banks.size if widths else ratio(layout.table.word_size, count)
+        return load(packet(k), Packet(width, k * banks.size), k)
+
+    def count_alike(start: Size, stop: Size) -> Counter[Bloq] | None:
+        if is_symbolic(stop) or banks.lookup.loads_data:
+            return None
+        calls: Counter[Bloq] = Counter()
+        for (old, new), n in Counter(itertools.pairwise((0, *widths)[start : stop + 1])).items():
+            calls.update(dict.fromkeys(load(Packet(old), Packet(new), ANY_ROUND), n))
+        return calls
+
+    return [
+        Loop(count, round_, count_alike),
+        banks.clear(packet(count - 1), count),
+        Restore(layout, banks.size, () if layout.table.is_symbolic() else widths),
+    ]
 
 
 @attrs.frozen(kw_only=True)
-class BitPacketQROM(PacketLookup):
+class BitPacketQROM(WordLookup):
     """The paper's bit packets: the word is loaded μ bits at a time, in α rounds.
 
     With one control it takes (α+1)(⌈N/λ⌉ + λ − 3) + (λ−1)(b + μ) Toffolis and μ(λ−1) dirty
@@ -38,8 +80,6 @@ class BitPacketQROM(PacketLookup):
     packet_size: Size
     num_packets: Size
 
-    _options: ClassVar[tuple[str, ...]] = ("packet_size", "num_packets")
-
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         b, size, count = self.table.word_size, self.packet_size, self.num_packets
@@ -55,12 +95,12 @@ class BitPacketQROM(PacketLookup):
             )
 
     @property
-    def _bank_size(self) -> Size:
-        return self.packet_size
+    def num_dirty(self) -> Size:
+        return self.packet_size * (self.block_size - 1)
 
-    @property
-    def _num_packets(self) -> Size:
-        return self.num_packets
+    def figure(self) -> Figure:
+        widths = () if is_symbolic(self.num_packets) else self._packet_sizes()
+        return packet_figure(Banks(self, self.packet_size), self.num_packets, widths)
 
     def _packet_sizes(self) -> tuple[Size, ...]:
         """Each packet is as wide as leaves a bit for every later one."""
@@ -73,45 +113,46 @@ class BitPacketQROM(PacketLookup):
             left -= sizes[-1]
         return tuple(sizes)
 
-    @classmethod
-    def _families(
-        cls, make: Callable[..., Self], table: Table, block_sizes: list[int], **options: Any
-    ) -> Iterator[Family[Self]]:
-        for size in block_sizes:
-            whole_word = make(block_size=size, **_packets(table, **options or {"num_packets": 1}))
-            yield whole_word._alone() if options or size == 1 else whole_word._all_packet_sizes()
 
-    def _all_packet_sizes(self) -> Family[Self]:
-        b, banks = self.table.word_size, self.block_size - 1
-        walks = self._new_select().num_toffolis + banks - 1  # one over q and one over r
-        return Family(
-            members=range(1, b + 1),
-            build=lambda size: attrs.evolve(self, **_packets(self.table, size)),
-            num_dirty=lambda size: size * banks,
-            floor=lambda low, high: (ceil_div(b, high) + 1) * walks + (b + low) * banks,
-        )
-
-    @classmethod
-    def _symbolic(
-        cls,
-        make: Callable[..., Self],
-        table: Table,
-        block_size: Size,
-        dirty_budget: Size | None,
-        **options: Any,
-    ) -> Self:
-        packets = _packets(table, **options or {"num_packets": sympy.Symbol("alpha")})
-        return make(block_size=block_size, **packets)
+# The search for λ and μ.
 
 
-def _packets(table: Table, packet_size: Any = None, num_packets: Any = None) -> dict[str, Any]:
-    """μ and α, from either."""
+def _families(request: Request) -> Iterator[Family]:
+    for size in request.block_sizes:
+        given = _with_packets(request, size, **request.options or {"num_packets": 1})
+        yield only(given) if request.options or size == 1 else _all_packet_sizes(request, given)
+
+
+def _all_packet_sizes(request: Request, lookup: WordLookup) -> Family:
+    b, banks = lookup.table.word_size, lookup.block_size - 1
+    walks = lookup.select().num_toffolis + banks - 1  # one over q and one over r
+    return Family(
+        members=range(1, b + 1),
+        build=lambda size: _with_packets(request, lookup.block_size, size),
+        num_dirty=lambda size: size * banks,
+        floor=lambda low, high: (ceil_div(b, high) + 1) * walks + (b + low) * banks,
+    )
+
+
+def _symbolic(request: Request) -> WordLookup:
+    options = request.options or {"num_packets": sympy.Symbol("alpha")}
+    return _with_packets(request, request.symbolic_block_size, **options)
+
+
+def _with_packets(
+    request: Request, block_size: Size, packet_size: object = None, num_packets: object = None
+) -> WordLookup:
+    """The circuit with μ and α, from either."""
     size = None if packet_size is None else as_size(packet_size, "packet_size")
     count = None if num_packets is None else as_size(num_packets, "num_packets")
-    return {
-        "packet_size": ceil_div(table.word_size, count) if size is None else size,
-        "num_packets": ceil_div(table.word_size, size) if count is None else count,
-    }
+    return request.make(
+        block_size=block_size,
+        packet_size=ceil_div(request.table.word_size, count) if size is None else size,
+        num_packets=ceil_div(request.table.word_size, size) if count is None else count,
+    )
+
+
+BitPacketQROM.choices = Choices(("packet_size", "num_packets"), _families, _symbolic)
 
 
 @bloq_example

@@ -1,16 +1,20 @@
 """A plain walk that skips runs of equal entries, as Qualtran's `QROM` does."""
 
+import math
 from functools import cached_property
+from typing import Self
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
-from qualtran import Bloq, bloq_example
+from qualtran import bloq_example
 
-from qrom_bloqs.lookups.base import WordLookup
-from qrom_bloqs.sizes import Size
+from qrom_bloqs.core.choices import check_budget
+from qrom_bloqs.core.figure import Figure
+from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.sizes import Size, as_budget
 from qrom_bloqs.stages import Select
-from qrom_bloqs.tables import Bits
+from qrom_bloqs.tables import Bits, Table
 
 
 @attrs.frozen(kw_only=True)
@@ -22,48 +26,55 @@ class RunSkippingQROM(WordLookup):
 
     block_size: Size = attrs.field(default=1, validator=attrs.validators.in_((1,)))
 
+    @classmethod
+    def build_from_table(cls, table: Table, num_controls: Size = 0, **options: object) -> Self:
+        clean_budget = as_budget(options.pop("clean_budget", None), "clean_budget")
+        lookup = super().build_from_table(table, num_controls, **options | {"block_size": 1})
+        if clean_budget is not None:  # Only the data can tell if it holds.
+            check_budget(lookup.num_clean, clean_budget, "clean")
+        return lookup
+
     @property
     def num_dirty(self) -> Size:
         return 0
 
-    def _figure(self, rounds: list[Bloq]) -> list[Bloq]:
+    def figure(self) -> Figure:
         return [self._walk]
 
     @cached_property
-    def _stage_ancillas(self) -> Size:
+    def stage_ancillas(self) -> Size:
         return self._walk.num_clean
 
-    @property
-    def _toffolis(self) -> int:
-        return self._walk.num_toffolis
-
-    @property
-    def _toffoli_floor(self) -> int:
-        """A quick lower bound: every change of the word needs a leaf."""
-        return int(self._changes.sum()) - 1
-
     @cached_property
-    def _changes(self) -> NDArray[np.bool_]:
-        """Whether each entry differs from the one before."""
-        assert self.table.bits is not None
-        rows = self.table.bits.packed_rows()
-        words = rows.view(f"V{rows.shape[1]}").ravel()
-        return np.concatenate([[False], words[1:] != words[:-1]])
+    def stage_toffolis(self) -> Size:
+        return self._walk.num_toffolis
 
     @cached_property
     def _walk(self) -> Select:
-        words = self.table.bits
-        if words is None:
-            return self._new_select(target_x=self._blank(self.table.word_size))
+        words = self.table.bits or Bits(self.table.num_entries, self.table.word_size)
+        if not words.known:
+            return self.select(target_x=words)
         # Each entry but the first starts the right half of one node. Keep it if that node's
         # entries are not all equal.
-        values, changes = self.layout.q_values(), np.cumsum(self._changes)
+        values, changes = self.layout.q_values(), np.cumsum(_changes(words))
         _, height = np.frexp(values[1:] ^ values[:-1])
         node = values[1:] >> height
         first, end = (np.searchsorted(values, edge << height) for edge in (node, node + 1))
         starts = np.concatenate([[True], changes[end - 1] > changes[first]])
         rows = Bits(int(starts.sum()), words.columns, words.packed_rows()[starts].tobytes())
-        return self._new_select(target_x=rows, run_starts=Bits.of(starts[:, None]))
+        return self.select(target_x=rows, run_starts=Bits.of(starts[:, None]))
+
+
+def toffoli_floor(table: Table) -> float:
+    """A quick lower bound: every change of the word needs a leaf. Sizes alone have no runs."""
+    return math.inf if table.bits is None else int(_changes(table.bits).sum()) - 1
+
+
+def _changes(words: Bits) -> NDArray[np.bool_]:
+    """Whether each entry differs from the one before."""
+    rows = words.packed_rows()
+    whole = rows.view(f"V{rows.shape[1]}").ravel()
+    return np.concatenate([[False], whole[1:] != whole[:-1]])
 
 
 @bloq_example

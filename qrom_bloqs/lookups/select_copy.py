@@ -6,17 +6,18 @@ References:
 
 import attrs
 import sympy
-from qualtran import Bloq, bloq_example
+from qualtran import bloq_example
 
-from qrom_bloqs.lookups.base import PhaseLookup
-from qrom_bloqs.lookups.packets import NOTHING, BankLookup, PacketLookup
+from qrom_bloqs.core.banks import NOTHING, Banks
+from qrom_bloqs.core.figure import Figure
+from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages import Select
+from qrom_bloqs.stages import Copy, Restore
 from qrom_bloqs.stages.copy import PhaseCopy
 
 
 @attrs.frozen(kw_only=True)
-class SelectCopyQROM(PacketLookup):
+class SelectCopyQROM(WordLookup):
     """The paper's SelectCopy: Select, Copy, Select, Restore, with the whole word as one packet.
 
     With one control it takes 2⌈N/λ⌉ + 2b(λ−1) + 2λ − 6 Toffolis and b(λ−1) dirty qubits. Build it
@@ -28,15 +29,25 @@ class SelectCopyQROM(PacketLookup):
     """
 
     @property
-    def _num_packets(self) -> Size:
-        return 1
+    def num_dirty(self) -> Size:
+        return self.table.word_size * (self.block_size - 1)
 
-    def _packet_sizes(self) -> tuple[Size, ...]:
-        return (self.table.word_size,)
+    def figure(self) -> Figure:
+        b = self.table.word_size
+        banks = Banks(self, b)
+        if self.block_size == 1:
+            return [banks.plain_walk()]
+        word = banks.packet(0, b)
+        return [
+            banks.exchange(NOTHING, word, 0),
+            Copy(self.layout),
+            banks.exchange(word, NOTHING, 1),
+            Restore(self.layout, b, () if self.table.is_symbolic() else (b,)),
+        ]
 
 
 @attrs.frozen(kw_only=True)
-class SelectCopyPhaseLookup(BankLookup, PhaseLookup):
+class SelectCopyPhaseLookup(PhaseLookup):
     """The phase (−1)^g(x): SelectCopy at b = 1, with Z in place of each copy.
 
     With one control it takes 2⌈N/λ⌉ + 2λ − 6 Toffolis and λ − 1 dirty qubits.
@@ -46,15 +57,19 @@ class SelectCopyPhaseLookup(BankLookup, PhaseLookup):
         dirty: Only with `dirty_register=True`.
     """
 
-    def _figure(self, rounds: list[Bloq]) -> list[Bloq]:
-        if self.block_size == 1:
-            return [self._select(0)]
-        return [self._select(0), PhaseCopy(self.layout), self._select(1), PhaseCopy(self.layout)]
+    @property
+    def num_dirty(self) -> Size:
+        return self.block_size - 1
 
-    def _select(self, k: Size) -> Select:
-        bits = self._packet(0, 1)
-        signs = self._first_entries(bits) if k == 0 else None
-        return self._new_select(dirty_x=self._bank_changes(NOTHING, bits), signs=signs, index=k)
+    def figure(self) -> Figure:
+        banks = Banks(self, 1)
+        bits = banks.packet(0, 1)
+        changes = banks.changes(NOTHING, bits)
+        load = self.select(dirty_x=changes, signs=banks.first_entries(bits), index=0)
+        if self.block_size == 1:
+            return [load]
+        copy = PhaseCopy(self.layout)
+        return [load, copy, self.select(dirty_x=changes, index=1), copy]
 
 
 @bloq_example

@@ -6,17 +6,18 @@ References:
 
 import attrs
 import sympy
-from qualtran import Bloq, Register, Side, bloq_example
+from qualtran import Register, Side, bloq_example
 
-from qrom_bloqs.lookups.base import WordLookup
-from qrom_bloqs.lookups.packets import BankLookup, bank_rows
-from qrom_bloqs.stages import Select
+from qrom_bloqs.core.banks import Banks
+from qrom_bloqs.core.figure import Figure
+from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.swap import Swap
 from qrom_bloqs.stages.transversal import Hadamards
 
 
 @attrs.frozen(kw_only=True)
-class SelectSwapDirtyQROM(BankLookup, WordLookup):
+class SelectSwapDirtyQROM(WordLookup):
     """Berry's lookup. Twice over: Hadamard the target, swap it to position r, Select, swap back.
 
     The first Select leaves the target alone, as it is |+⟩. The second loads it, and undoes what the
@@ -30,22 +31,22 @@ class SelectSwapDirtyQROM(BankLookup, WordLookup):
     """
 
     @property
-    def _own_registers(self) -> list[Register]:
+    def num_dirty(self) -> Size:
+        return self.table.word_size * (self.block_size - 1)
+
+    @property
+    def own_registers(self) -> list[Register]:
         return [attrs.evolve(target, side=Side.RIGHT) for target in self.table.target_registers]
 
-    def _figure(self, rounds: list[Bloq]) -> list[Bloq]:
+    def figure(self) -> Figure:
+        banks = Banks(self, self.table.word_size)
+        words = banks.packet(0, banks.size)
+        others = banks.rows(self.num_dirty, None if words.blocks is None else words.blocks[..., 1:])
+        select = self.select(target_x=banks.first_entries(words), dirty_x=others)
         if self.block_size == 1:
-            return [self._select()]
+            return [select]
         swap = Swap(self.layout)
-        return [Hadamards(self.layout), swap, self._select(), swap.adjoint()] * 2
-
-    def _select(self) -> Select:
-        words = self._packet(0, self.table.word_size)
-        if words.blocks is None:
-            banks = self._blank(self.num_dirty)
-        else:
-            banks = bank_rows(words.blocks[:, :, 1:])
-        return self._new_select(target_x=self._first_entries(words), dirty_x=banks)
+        return [Hadamards(self.layout), swap, select, swap.adjoint()] * 2
 
 
 @bloq_example

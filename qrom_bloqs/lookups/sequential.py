@@ -4,20 +4,24 @@ References:
     Motlagh and Pocrnic, Halving the cost of QROM, arXiv:2605.20334, "Sequential QROMs".
 """
 
-from typing import Any, ClassVar, Self
+from typing import Self
 
 import attrs
 import sympy
 from qualtran import bloq_example
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.lookups.packets import PacketLookup
+from qrom_bloqs.core.banks import Banks
+from qrom_bloqs.core.choices import Choices
+from qrom_bloqs.core.figure import Figure
+from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.lookups.bit_packets import packet_figure
 from qrom_bloqs.sizes import Size, as_size, largest, ratio
 from qrom_bloqs.tables import Table
 
 
 @attrs.frozen(kw_only=True)
-class SequentialQROM(PacketLookup):
+class SequentialQROM(WordLookup):
     """m tables, one after the other, for m + 1 Selects: bit packets with one table a packet.
 
     With one control and tables of b bits it takes (m+1)(⌈N/λ⌉ + b(λ−1) + λ − 3) Toffolis and
@@ -35,10 +39,10 @@ class SequentialQROM(PacketLookup):
 
     num_tables: Size
 
-    _options: ClassVar[tuple[str, ...]] = ("num_tables",)
+    choices = Choices(("num_tables",))
 
     @classmethod
-    def _build(cls, table: Table, num_controls: Any = 0, **options: Any) -> Self:
+    def build_from_table(cls, table: Table, num_controls: Size = 0, **options: object) -> Self:
         count = count_tables(table, options.pop("num_tables", None))
         if is_symbolic(count):
             table = table.with_word(count * table.word_size)
@@ -48,7 +52,7 @@ class SequentialQROM(PacketLookup):
                 target_bitsizes=table.target_bitsizes * count,
                 target_shapes=table.target_shapes * count,
             )
-        return super()._build(table, num_controls, num_tables=count, **options)
+        return super().build_from_table(table, num_controls, num_tables=count, **options)
 
     @property
     def _bank_size(self) -> Size:
@@ -57,14 +61,15 @@ class SequentialQROM(PacketLookup):
         return largest(*set(self.table.target_widths))
 
     @property
-    def _num_packets(self) -> Size:
-        return self.num_tables
+    def num_dirty(self) -> Size:
+        return self._bank_size * (self.block_size - 1)
 
-    def _packet_sizes(self) -> tuple[Size, ...]:
-        return self.table.target_widths
+    def figure(self) -> Figure:
+        widths = () if is_symbolic(self.num_tables) else self.table.target_widths
+        return packet_figure(Banks(self, self._bank_size), self.num_tables, widths)
 
 
-def count_tables(table: Table, num_tables: Any) -> Size:
+def count_tables(table: Table, num_tables: object) -> Size:
     """m: the number of data sets, or `num_tables` where one size stands for them all."""
     given = len(table.target_bitsizes)
     count = given if num_tables is None else as_size(num_tables, "num_tables")

@@ -1,15 +1,20 @@
 """Replacing the lookups in an algorithm, and lending them its idle qubits."""
 
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 import sympy
 from qualtran import Bloq, CompositeBloq
-from qualtran.resource_counting import QubitCount, get_bloq_callee_counts, get_cost_value
+from qualtran.resource_counting import (
+    GateCounts,
+    QubitCount,
+    get_bloq_callee_counts,
+    get_cost_value,
+)
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.lookups.base import Lookup
+from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.rewrite.lending import Borrower, Rewritten
 from qrom_bloqs.rewrite.replace import replace_qualtran_lookup, wire_own_lookup
@@ -60,9 +65,9 @@ class _Rewriter:
 
     def __init__(self, extra_dirty: int) -> None:
         self._extra_dirty = extra_dirty
-        self._outcomes: dict[Any, _Outcome] = {}
-        self._inside: dict[Any, Counter[Bloq]] = {}
-        self._gate_costs: dict[Bloq, Any] = {}
+        self._outcomes: dict[tuple, _Outcome] = {}
+        self._inside: dict[Bloq, Counter[Bloq]] = {}
+        self._gate_costs: dict[Bloq, GateCounts] = {}
         self._widths: dict[Bloq, Size] = {}
 
     def rewrite(self, bloq: Bloq, num_idle: int) -> _Outcome:
@@ -108,8 +113,8 @@ class _Rewriter:
 
         schedule = Schedule(composite)
         outcomes = [
-            self.rewrite(instance.bloq, num_idle + idle_here)
-            for instance, idle_here in zip(schedule.instances, schedule.num_idle, strict=True)
+            self.rewrite(step.bloq, num_idle + idle_here)
+            for step, idle_here in zip(schedule.steps, schedule.num_idle, strict=True)
         ]
         if not any(outcome.changes for outcome in outcomes):
             return self._unreached(bloq, name, f"it is not in the decomposition of {name}")
@@ -177,7 +182,7 @@ class _Rewriter:
             return Counter({bloq: 1})
         if core not in self._inside:
             if isinstance(core, Lookup | Unlookup):
-                callees: Any = [(consumer, 1) for consumer in getattr(core, "consumers", ())]
+                callees = [(consumer, 1) for consumer in getattr(core, "consumers", ())]
             else:
                 callees = get_bloq_callee_counts(core)
             found: Counter[Bloq] = Counter()

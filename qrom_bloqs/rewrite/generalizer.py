@@ -1,7 +1,6 @@
 """Re-costing an algorithm without opening it."""
 
 from collections.abc import Callable
-from typing import Any
 
 from qualtran import Bloq, Signature
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean, QROAMCleanAdjointWrapper
@@ -69,7 +68,7 @@ def _for_clean(site: Site, budget: int) -> Bloq | None:
     return site.wrap(Unlookup(lookup, dirty_budget=budget))
 
 
-def _table(lookup: Any) -> Table:
+def _table(lookup: Bloq) -> Table:
     """Qualtran accepts data that its targets cannot hold. The sizes alone still give a cost."""
     try:
         return Table.from_qualtran(lookup)
@@ -77,7 +76,7 @@ def _table(lookup: Any) -> Table:
         return _sizes(lookup, lookup.target_shapes)
 
 
-def _sizes(lookup: Any, target_shapes: tuple) -> Table:
+def _sizes(lookup: Bloq, target_shapes: tuple) -> Table:
     """A bare `QROAMCleanAdjoint` keeps its junk in `target_shapes`, which ours does not have."""
     kept = [i for i, bitsize in enumerate(lookup.target_bitsizes) if bitsize != 0]
     bitsizes = [lookup.target_bitsizes[i] for i in kept]

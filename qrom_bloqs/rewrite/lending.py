@@ -1,22 +1,14 @@
 """Wiring idle qubits into a bloq's workspace."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
-from qualtran import (
-    Bloq,
-    BloqBuilder,
-    CompositeBloq,
-    QAny,
-    QBit,
-    Register,
-    Signature,
-    Soquet,
-)
+from qualtran import Bloq, BloqBuilder, CompositeBloq, QAny, QCDType, Register, Signature
 from qualtran.drawing import Text, TextBox, WireSymbol
 
-from qrom_bloqs.lookups.wiring import add_by_name
+from qrom_bloqs.core.wiring import add_by_name
+from qrom_bloqs.gates.to_bloqs import join_bits, split_bits
 
 
 @attrs.frozen(cache_hash=True, repr=False)
@@ -68,16 +60,17 @@ def unused_name(stem: str, signature: Signature) -> str:
     return stem
 
 
-def lend(borrower: Borrower, lenders: Sequence[Register]) -> Rewritten:
-    """The borrower with its workspace taken from wires like `lenders`, which come last."""
+def lend(borrower: Borrower, lenders: Sequence[QCDType]) -> Rewritten:
+    """The borrower with its workspace taken from wires of the types `lenders`, which come last."""
     bloq, workspace, num_idle, top_up_dirty = borrower
     stem = unused_name("lender", bloq.signature)
-    lent = [Register(f"{stem}{i}", lender.dtype) for i, lender in enumerate(lenders)]
+    lent = [Register(f"{stem}{i}", dtype) for i, dtype in enumerate(lenders)]
     own = [register for register in bloq.signature if register.name != workspace]
-    bb, initial = BloqBuilder.from_signature(Signature([*own, *lent]))
-    soqs: dict[str, Any] = initial
+    bb, soqs = BloqBuilder.from_signature(Signature([*own, *lent]))
 
-    idle = [qubit for register in lent for qubit in _to_qubits(bb, soqs.pop(register.name))]
+    idle = [
+        qubit for register in lent for qubit in split_bits(bb, register, soqs.pop(register.name))
+    ]
     missing = bloq.signature.get_left(workspace).bitsize - num_idle
     top_up = list(bb.split(bb.allocate(missing, dirty=top_up_dirty))) if missing else []
     soqs[workspace] = bb.join(idle[:num_idle] + top_up)
@@ -88,10 +81,5 @@ def lend(borrower: Borrower, lenders: Sequence[Register]) -> Rewritten:
     idle[:num_idle] = returned[:num_idle]
     for register in lent:
         qubits, idle = idle[: register.bitsize], idle[register.bitsize :]
-        dtype: Any = register.dtype
-        soqs[register.name] = qubits[0] if isinstance(dtype, QBit) else bb.join(qubits, dtype)
+        soqs[register.name] = join_bits(bb, register, qubits)
     return Rewritten(str(bloq), bb.finalize(**soqs), tuple(register.name for register in lent))
-
-
-def _to_qubits(bb: BloqBuilder, wire: Soquet) -> list[Soquet]:
-    return [wire] if isinstance(wire.reg.dtype, QBit) else list(bb.split(wire))

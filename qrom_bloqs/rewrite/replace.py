@@ -5,9 +5,9 @@ from qualtran import Bloq
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.core.lookup import Lookup
+from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.costs import count_ancillas, count_toffolis
-from qrom_bloqs.lookups.base import Lookup
-from qrom_bloqs.lookups.search import BudgetError
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.rewrite.lending import Borrower
 from qrom_bloqs.rewrite.report import Change
@@ -40,8 +40,8 @@ def replace_qualtran_lookup(
 
     def rank(option: Lookup) -> tuple[int, int]:
         """Its Toffolis and qubits, with the control that it will get."""
-        placed = option._with_control() if site.is_controlled else option
-        return placed._toffolis, placed.num_dirty + placed.num_clean
+        placed = option.with_control() if site.is_controlled else option
+        return placed.stage_toffolis, placed.num_dirty + placed.num_clean
 
     if options:
         lookup = min(options, key=rank)
@@ -68,7 +68,7 @@ def wire_own_lookup(bloq: Bloq, num_idle: int) -> tuple[Borrower | None, Change]
     if not num_idle:
         return None, Change(bloq, toffolis_before=toffolis, reason="no qubit is idle there")
     if isinstance(core, Unlookup):
-        lending: Bloq = core._with_lent_register()
+        lending: Bloq = core.with_lent_register()
     else:
         lending = attrs.evolve(core, dirty_register=True)
     lent = min(core.num_dirty, num_idle)

@@ -1,16 +1,9 @@
 """Recognising and pricing a lookup in an algorithm, under any adjoints and controls."""
 
 from functools import cached_property
-from typing import Any
 
 import attrs
-from qualtran import (
-    Adjoint,
-    Bloq,
-    Controlled,
-    DecomposeNotImplementedError,
-    DecomposeTypeError,
-)
+from qualtran import Adjoint, Bloq, Controlled, DecomposeNotImplementedError, DecomposeTypeError
 from qualtran.bloqs.data_loading.qroam_clean import (
     QROAMClean,
     QROAMCleanAdjoint,
@@ -22,9 +15,9 @@ from qualtran.bloqs.mcmt import ControlledViaAnd
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.costs import toffolis_in
-from qrom_bloqs.lookups.base import WordLookup
-from qrom_bloqs.planning import best_for_table
+from qrom_bloqs.planning.best import best_for_table
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.tables import Table
 
@@ -37,11 +30,11 @@ CANNOT_OPEN = DecomposeNotImplementedError, DecomposeTypeError
 class Site:
     """A bloq, as its `core` and the adjoints and controls around that, outermost first."""
 
-    core: Any
-    wrappers: tuple[Any, ...]
+    core: Bloq
+    wrappers: tuple[Bloq, ...]
 
     @classmethod
-    def of(cls, bloq: Any) -> "Site":
+    def of(cls, bloq: Bloq) -> "Site":
         wrappers = []
         while isinstance(bloq, WRAPPERS):
             wrappers.append(bloq)
@@ -66,7 +59,7 @@ class Site:
                 core = ControlledViaAnd(core, wrapper.ctrl_spec)
         return core
 
-    def best(self, table: Table, **budgets: Any) -> WordLookup:
+    def best(self, table: Table, **budgets: object) -> WordLookup:
         """Our cheapest core for a Qualtran lookup, planned for the control that it will get."""
         controls = self.core.num_controls
         best = best_for_table(table, controls + int(self.is_controlled), **budgets)
@@ -88,7 +81,7 @@ class Site:
         return toffolis < self.toffolis + self.is_controlled
 
 
-def has_symbols(lookup: Any) -> bool:
+def has_symbols(lookup: Bloq) -> bool:
     """Whether a Qualtran lookup has symbolic sizes. Its own test also holds for missing data."""
     shapes = (size for shape in lookup.target_shapes for size in shape)
     sizes = *lookup.data_shape, *lookup.selection_bitsizes, *lookup.target_bitsizes, *shapes

@@ -1,10 +1,10 @@
 """What all stages share: their registers, and how they are drawn."""
 
 from collections.abc import Iterable
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import attrs
-from qualtran import Bloq, CtrlSpec, QAny, Register, Signature
+from qualtran import AddControlledT, Bloq, CtrlSpec, QAny, Register, Signature
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.drawing import Circle, Text, TextBox, WireSymbol, directional_text_box
 from qualtran.symbolics import is_symbolic
@@ -52,6 +52,11 @@ class Stage(GateSource):
     layout: Layout
 
     address_part: ClassVar[str] = "r"
+    label: ClassVar[str] = ""
+
+    @property
+    def is_own_inverse(self) -> bool:
+        return self.signature.thru_registers_only
 
     def _signature(self, *others: Iterable[Register], targets: bool = True) -> Signature:
         table = self.layout.table
@@ -69,8 +74,14 @@ class Stage(GateSource):
     def is_symbolic(self) -> bool:
         return self.layout.is_symbolic() or GateSource.is_symbolic(self)
 
+    def adjoint(self) -> Bloq:
+        return self if self.is_own_inverse else Bloq.adjoint(self)
+
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         return box_symbol(self, reg, self.address_part)
+
+    def __str__(self) -> str:
+        return self.label or type(self).__name__
 
 
 @attrs.frozen
@@ -91,7 +102,7 @@ class ControllableStage(Stage):
     def _root(self, wires: Wires) -> int | None:
         return wires["control"][0] if self.is_controlled else None
 
-    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
         return get_ctrl_system_1bit_cv_from_bloqs(
             self,
             ctrl_spec,

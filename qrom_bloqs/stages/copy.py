@@ -79,9 +79,6 @@ class BankWalk(ControllableStage):
         leaves = [(kind, plain(count * self.num_banks)) for kind, count in self._leaf_counts()]
         return tally(*walk, *leaves)
 
-    def adjoint(self) -> Bloq:
-        return self
-
 
 @attrs.frozen
 class Copy(BankWalk):
@@ -206,6 +203,8 @@ class Restore(BankWalk):
 class PhaseCopy(BankWalk):
     """Z on the one qubit of bank r: a Copy into the phase, whose leaves need no Toffoli."""
 
+    label = "Zᵣ"
+
     @cached_property
     def signature(self) -> Signature:
         return self._signature(register("dirty", self.num_dirty), targets=False)
@@ -215,9 +214,6 @@ class PhaseCopy(BankWalk):
 
     def _leaf_counts(self) -> Counts:
         return [(Kind.CZ, self.bank_size)]
-
-    def __str__(self) -> str:
-        return "Zᵣ"
 
 
 @bloq_example(generalizer=ignore_split_join)

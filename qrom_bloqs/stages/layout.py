@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
@@ -11,15 +10,7 @@ from numpy.typing import NDArray
 from qualtran.symbolics import is_symbolic, log2
 
 from qrom_bloqs.gates.kinds import Wires
-from qrom_bloqs.sizes import (
-    Size,
-    ceil_div,
-    ceil_log2,
-    exact,
-    plain,
-    positive,
-    ratio,
-)
+from qrom_bloqs.sizes import Size, Sizes, ceil_div, ceil_log2, exact, plain, positive, ratio
 from qrom_bloqs.tables import BitArray, Table
 
 
@@ -53,7 +44,7 @@ class Layout:
 
     @classmethod
     def build_from_bitsize(
-        cls, data_len_or_shape: Any, target_bitsizes: Any, *, block_size: Size
+        cls, data_len_or_shape: Sizes, target_bitsizes: Sizes, *, block_size: Size
     ) -> "Layout":
         return cls(Table.from_bitsize(data_len_or_shape, target_bitsizes), block_size)
 

@@ -15,16 +15,7 @@ from qualtran.resource_counting.generalizers import ignore_split_join
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally
-from qrom_bloqs.sizes import (
-    Size,
-    ceil_div,
-    ceil_log2,
-    exact,
-    non_negative,
-    plain,
-    positive,
-    ratio,
-)
+from qrom_bloqs.sizes import Size, ceil_div, ceil_log2, exact, non_negative, plain, positive, ratio
 from qrom_bloqs.stages.base import Stage, numbered, register
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.stages.walks import one_hot_counts, one_hot_walk
@@ -104,9 +95,6 @@ class SlotWalk(Stage):
     def _counts(self, nodes: Size, flips: Size, leaves: Size) -> dict[Bloq, Size]:
         half = ratio(leaves, 2)
         return tally(*one_hot_counts(nodes, flips), (Kind.CZ, half), (Kind.CNOT, half))
-
-    def adjoint(self) -> Bloq:
-        return self
 
 
 @attrs.frozen
@@ -210,6 +198,8 @@ class DenseRestore(SlotWalk):
         As in `Read`.
     """
 
+    label = "Restore"
+
     @cached_property
     def _period(self) -> Size:
         """K. For symbols of no special form, the word size gives an upper bound on the cost."""
@@ -252,9 +242,6 @@ class DenseRestore(SlotWalk):
         walks = self._counts(self.num_toffolis, self._free_root, leaves)
         folds = 2 * (self.layout.table.word_size - self._num_walks)
         return tally(*walks.items(), (Kind.CNOT, folds))
-
-    def __str__(self) -> str:
-        return "Restore"
 
 
 @bloq_example(generalizer=ignore_split_join)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from enum import Enum
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 from qualtran import Bloq, BloqBuilder, Signature, SoquetT, bloq_example
 from qualtran.resource_counting.generalizers import ignore_split_join
 from qualtran.symbolics import is_symbolic
@@ -86,8 +87,8 @@ class Select(ControllableStage):
         cls,
         layout: Layout,
         *,
-        target: Any = None,
-        banks: Any = None,
+        target: ArrayLike | None = None,
+        banks: ArrayLike | None = None,
         bank_size: int | None = None,
         is_controlled: bool = False,
     ) -> "Select":
@@ -124,8 +125,9 @@ class Select(ControllableStage):
         loads = self.target_x, self.dirty_x, self.dirty_z, self.signs
         return all(bits.known for bits in loads if bits)
 
-    def adjoint(self) -> Bloq:
-        return super().adjoint() if self.dirty_z else self
+    @property
+    def is_own_inverse(self) -> bool:
+        return not self.dirty_z
 
     def __str__(self) -> str:
         return "Sel†" if self.index == -1 else numbered("Sel", self.index)

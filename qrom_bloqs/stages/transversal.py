@@ -22,6 +22,8 @@ def outcome_register(size: Size, side: Side = Side.THRU) -> Register:
 class Hadamards(Stage):
     """A Hadamard on each target qubit."""
 
+    label = "H"
+
     @cached_property
     def signature(self) -> Signature:
         return Signature(self.layout.table.target_registers)
@@ -32,16 +34,12 @@ class Hadamards(Stage):
     def gate_counts(self) -> dict[Bloq, Size]:
         return tally((Kind.H, self.layout.table.word_size))
 
-    def adjoint(self) -> Bloq:
-        return self
-
-    def __str__(self) -> str:
-        return "H"
-
 
 @attrs.frozen
 class XorCache(Stage):
     """XOR the cache into the word."""
+
+    label = "Xor"
 
     @cached_property
     def signature(self) -> Signature:
@@ -55,16 +53,12 @@ class XorCache(Stage):
     def gate_counts(self) -> dict[Bloq, Size]:
         return tally((Kind.CNOT, self.layout.table.word_size))
 
-    def adjoint(self) -> Bloq:
-        return self
-
-    def __str__(self) -> str:
-        return "Xor"
-
 
 @attrs.frozen
 class Measure(Stage):
     """Measure each target qubit in the X basis, which frees it."""
+
+    label = "Measure X"
 
     @cached_property
     def signature(self) -> Signature:
@@ -79,13 +73,12 @@ class Measure(Stage):
     def gate_counts(self) -> dict[Bloq, Size]:
         return tally((Kind.MEASURE_X, self.layout.table.word_size))
 
-    def __str__(self) -> str:
-        return "Measure X"
-
 
 @attrs.frozen
 class Forget(Stage):
     """Discard the outcome."""
+
+    label = "discard"
 
     @cached_property
     def signature(self) -> Signature:
@@ -96,6 +89,3 @@ class Forget(Stage):
 
     def gate_counts(self) -> dict[Bloq, Size]:
         return tally((Discard(), self.layout.table.word_size))
-
-    def __str__(self) -> str:
-        return "discard"

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from qualtran import BQUInt, QAny, Register
 from qualtran.bloqs.data_loading.qrom_base import QROMBase
+from qualtran.simulation.classical_sim import ClassicalValT
 from qualtran.symbolics import bit_length, is_symbolic
 
-from qrom_bloqs.sizes import Size, as_size, as_sizes, ceil_log2, plain
+from qrom_bloqs.sizes import Size, Sizes, as_size, as_sizes, ceil_log2, is_sequence, plain
 from qrom_bloqs.tables.bits import BitArray, Bits, to_int
 from qrom_bloqs.tables.words import read_words, words_to_bits
 
@@ -41,10 +41,10 @@ class Table:
     @classmethod
     def from_bitsize(
         cls,
-        data_len_or_shape: Any,
-        target_bitsizes: Any,
+        data_len_or_shape: Sizes,
+        target_bitsizes: Sizes,
         target_shapes: Sequence = (),
-        selection_bitsizes: Any = (),
+        selection_bitsizes: Sizes = (),
     ) -> "Table":
         shape = as_sizes(data_len_or_shape, "data_len_or_shape")
         bitsizes = as_sizes(target_bitsizes, "target_bitsizes")
@@ -56,10 +56,10 @@ class Table:
     @classmethod
     def from_data(
         cls,
-        data: Sequence[Any],
-        target_bitsizes: Any = None,
+        data: Sequence[ArrayLike],
+        target_bitsizes: Sizes | None = None,
         target_shapes: Sequence = (),
-        selection_bitsizes: Any = (),
+        selection_bitsizes: Sizes = (),
     ) -> "Table":
         if not data:
             raise ValueError("No data was given. Pass at least one table.")
@@ -129,20 +129,24 @@ class Table:
         pairs = enumerate(zip(self.target_bitsizes, self.target_shapes, strict=True))
         return tuple(Register(f"target{i}_", QAny(bitsize), shape) for i, (bitsize, shape) in pairs)
 
-    def entry(self, address: Sequence[int]) -> BitArray:
-        """The word at `address`, which has a value for each selection register."""
+    @property
+    def words(self) -> Bits:
         if self.bits is None:
             raise ValueError(f"{self} has sizes but no data. Build it with build_from_data.")
+        return self.bits
+
+    def entry(self, address: Sequence[int]) -> BitArray:
+        """The word at `address`, which has a value for each selection register."""
         lengths = self.address_lengths
         row = np.ravel_multi_index(tuple(address), lengths) if lengths else 0
-        return np.unpackbits(self.bits.packed_rows()[row], count=self.word_size)
+        return np.unpackbits(self.words.packed_rows()[row], count=self.word_size)
 
-    def classical_word(self, vals: dict[str, Any], num_controls: Size) -> BitArray:
+    def classical_word(self, vals: dict[str, ClassicalValT], num_controls: Size) -> BitArray:
         """The word that these classical inputs look up: 0 unless all the controls are on."""
         word = self.entry([vals[register.name] for register in self.selection_registers])
         return word * (vals.get("control", 0) == 2**num_controls - 1)
 
-    def target_values(self, word: BitArray) -> dict[str, Any]:
+    def target_values(self, word: BitArray) -> dict[str, ClassicalValT]:
         """A word as the classical value of each target register."""
         values = {}
         parts = np.split(word, np.cumsum(self.target_widths)[:-1])
@@ -169,10 +173,10 @@ def _read_target_shapes(shapes: Sequence, count: int) -> tuple[tuple[Size, ...],
     return tuple(as_sizes(shape, f"target_shapes[{i}]") for i, shape in enumerate(shapes))
 
 
-def _read_target_bitsizes(bitsizes: Any, arrays: list[NDArray]) -> tuple[Size, ...]:
+def _read_target_bitsizes(bitsizes: Sizes | None, arrays: list[NDArray]) -> tuple[Size, ...]:
     if bitsizes is None:
         return tuple(max(int(array.max()).bit_length(), 1) for array in arrays)
-    sizes = as_sizes(bitsizes, "target_bitsizes") * (len(arrays) if np.ndim(bitsizes) == 0 else 1)
+    sizes = as_sizes(bitsizes, "target_bitsizes") * (1 if is_sequence(bitsizes) else len(arrays))
     if len(sizes) != len(arrays):
         raise ValueError(
             f"target_bitsizes={bitsizes!r} has {len(sizes)} size(s) for {len(arrays)} data set(s). "
@@ -186,10 +190,10 @@ def _read_target_bitsizes(bitsizes: Any, arrays: list[NDArray]) -> tuple[Size, .
     return sizes
 
 
-def _read_selection_bitsizes(bitsizes: Any, shape: tuple[Size, ...]) -> tuple[Size, ...]:
+def _read_selection_bitsizes(bitsizes: Sizes, shape: tuple[Size, ...]) -> tuple[Size, ...]:
     # For symbols, Qualtran's own expression keeps the signature equal to that of its QROM.
     needed = tuple(plain(bit_length(n - 1)) if is_symbolic(n) else ceil_log2(n) for n in shape)
-    given = [bitsizes] if np.ndim(bitsizes) == 0 else list(bitsizes)
+    given = list(bitsizes) if is_sequence(bitsizes) else [bitsizes]
     if not given:
         return needed
     if len(given) != len(shape):

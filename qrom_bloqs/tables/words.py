@@ -15,7 +15,7 @@ _MISSING = "is not a finite number. Replace it with a whole number"
 _INEXACT = "is a float so large that it may have been rounded. Pass the table as integers"
 
 
-def read_words(data: Any, name: str) -> NDArray:
+def read_words(data: object, name: str) -> NDArray:
     """`data` as an array of non-negative integers: a numpy integer type, or Python ints."""
     array = _as_array(data, name)
     if array.ndim == 0:
@@ -37,7 +37,7 @@ def read_words(data: Any, name: str) -> NDArray:
     return array.astype(np.uint64) if array.dtype.kind == "f" else array
 
 
-def read_bits(data: Any, name: str) -> NDArray:
+def read_bits(data: object, name: str) -> NDArray:
     bits = read_words(data, name)
     _reject(bits, bits > 1, name, "is not a bit. Give 1 for the phase −1, and 0 for +1")
     return bits
@@ -124,7 +124,7 @@ def _reject(array: NDArray, bad: NDArray, name: str, problem: str) -> None:
         raise ValueError(_message(name, index, array[index], problem))
 
 
-def _message(name: str, index: tuple, value: Any, problem: str) -> str:
+def _message(name: str, index: tuple, value: object, problem: str) -> str:
     if isinstance(value, int) and value.bit_length() > 128:
         value = f"{hex(value)[:18]}… ({value.bit_length()} bits)"
     shown = repr(str(value)) if isinstance(value, np.str_) else value

@@ -2,8 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -12,10 +11,10 @@ from qualtran import Bloq, DecomposeTypeError
 from qualtran.bloqs.data_loading.qrom import QROM
 from tqdm import tqdm
 
+from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.gates.flat import Placed
 from qrom_bloqs.gates.source import MAX_GATES
-from qrom_bloqs.lookups.base import Lookup
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.sizes import as_size
 from qrom_bloqs.stages.transversal import Hadamards
@@ -41,7 +40,7 @@ class VerificationError(AssertionError):
         address: The first bad address, a tuple for several axes. None if no address is to blame.
     """
 
-    def __init__(self, message: str, address: Any = None) -> None:
+    def __init__(self, message: str, address: object = None) -> None:
         super().__init__(message)
         self.address = address
 
@@ -174,7 +173,7 @@ def check_circuit(
             if stored is not None:
                 bar.update(num_gates)
             if failure := batch.first_failure():
-                address: Any = failure[0] if len(failure[0]) > 1 else sum(failure[0])
+                address = failure[0] if len(failure[0]) > 1 else sum(failure[0])
                 raise VerificationError(
                     f"{bloq} fails at address {address}: {failure[1]}.", address
                 )
@@ -190,8 +189,7 @@ def _check_sampled_outcomes(
 ) -> Report:
     """The fixed circuit grows with the square of the word, so run `fixup(s)` for some s."""
     table = unlookup.table
-    assert table.bits is not None
-    words = [int.from_bytes(row.tobytes()) for row in table.bits.packed_rows()]
+    words = [int.from_bytes(row.tobytes()) for row in table.words.packed_rows()]
     for _ in range(SAMPLED_OUTCOMES):
         outcome = rng.getrandbits(table.word_size)
         mask = outcome << (-table.word_size % 8)
@@ -208,7 +206,7 @@ def _check_sampled_outcomes(
     return attrs.evolve(report, name=str(unlookup), num_qubits=num_qubits, notes=(note,))
 
 
-def _table_of(bloq: Any) -> Table:
+def _table_of(bloq: object) -> Table:
     if not isinstance(bloq, Lookup | Unlookup | QROM):
         raise TypeError(
             f"verify cannot check {bloq}: it knows what lookups, phase lookups, streaming lookups "
@@ -236,7 +234,7 @@ def _choose_addresses(
 ) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
     """Addresses in the table, and past its end: all of them, or up to `limit` of each."""
     lengths = table.address_lengths
-    rows: Any = range(table.num_entries)
+    rows: Sequence[int] = range(table.num_entries)
     if len(rows) > limit:
         rows = [0, rows[-1], *rng.sample(rows[1:-1], max(limit - 2, 0))][:limit]
     inside = _unravel(np.array(rows), lengths)
@@ -257,7 +255,7 @@ def _unravel(rows: NDArray, lengths: list[int]) -> list[tuple[int, ...]]:
     return list(zip(*(axis.tolist() for axis in np.unravel_index(rows, lengths)), strict=True))
 
 
-def _with_progress(gates: Iterable[Any], bar: tqdm) -> Iterator[Any]:
+def _with_progress(gates: Iterable[tuple], bar: tqdm) -> Iterator[tuple]:
     for gate in gates:
         yield gate
         bar.update(len(getattr(gate, "targets", ())))

@@ -1,6 +1,6 @@
 """A flat circuit in which the consumers of a streaming lookup are marked."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qualtran import Bloq
 
@@ -24,13 +24,13 @@ class MarkedCircuit(FlatCircuit):
     def __init__(self, bloq: Bloq, skip_consumers: bool) -> None:
         self.num_consumers = 0
         self.skipped_toffolis = 0
-        self._streaming: Any = bloq if isinstance(bloq, StreamingQROM) else None
+        self._streaming = bloq if isinstance(bloq, StreamingQROM) else None
         self._skip = skip_consumers
         self._in_consumer = False
         super().__init__(bloq)
 
     def add(self, bloq: Bloq, inputs: Wires) -> Wires:
-        if self._in_consumer or not (self._streaming and self._streaming._is_consumer(bloq)):
+        if self._in_consumer or not self._streaming or not self._streaming.is_consumer(bloq):
             return super().add(bloq, inputs)
         k, word, start = self.num_consumers, self._streaming.word, len(self.steps)
         self.num_consumers += 1

@@ -2,15 +2,14 @@
 
 import random
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from qualtran import Register, Side
+from qualtran import Bloq, Register, Side
 
+from qrom_bloqs.core.lookup import PhaseLookup
 from qrom_bloqs.gates.flat import Foreign
-from qrom_bloqs.gates.kinds import Gate
-from qrom_bloqs.lookups.base import PhaseLookup
+from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import Checkpoint, MarkedCircuit, cannot_check_consumer
@@ -37,7 +36,7 @@ class Batch:
 
     def __init__(
         self,
-        bloq: Any,
+        bloq: Bloq,
         table: Table,
         circuit: MarkedCircuit,
         addresses: NDArray,
@@ -61,7 +60,7 @@ class Batch:
         self._before = list(self.lanes.value)
         self._held: tuple[int, dict[str, int], int] = (0, {}, 0)
 
-    def run(self, gates: Iterable[Any]) -> None:
+    def run(self, gates: Iterable[tuple]) -> None:
         apply = self.lanes.apply
         for gate in gates:
             if isinstance(gate, Gate):
@@ -123,10 +122,9 @@ class Batch:
 
     def _expected_words(self, inside: NDArray, lengths: list[int], active: int) -> list[int]:
         """For each bit of the table's word, the lanes that should load a 1."""
-        assert self._table.bits is not None
         valid = np.where(inside[:, None], self._addresses, 0).astype(np.int64)
         rows = np.ravel_multi_index(tuple(valid.T), lengths) if lengths else [0]
-        packed = self._table.bits.packed_rows()[rows]
+        packed = self._table.words.packed_rows()[rows]
         bits = np.unpackbits(packed, axis=1, count=self._table.word_size)
         return [self._per_address(column) & active & self._inside for column in bits.T]
 
@@ -212,7 +210,7 @@ class Batch:
     def _dirty(self) -> list[int]:
         return [*self._circuit.inputs.get("dirty", []), *self._circuit.borrowed]
 
-    def _target_wires(self, wires: Any) -> list[int]:
+    def _target_wires(self, wires: Wires) -> list[int]:
         return [wire for register in self._targets for wire in wires.get(register.name, [])]
 
     def _random(self) -> int:
@@ -228,7 +226,7 @@ class Batch:
         return _to_lanes(np.tile(bits, len(self._addresses)))
 
 
-def target_registers(bloq: Any, table: Table) -> list[Register]:
+def target_registers(bloq: Bloq, table: Table) -> list[Register]:
     """The registers that a bloq loads or erases. A streaming lookup has one for all its tables."""
     names = [r.name for r in table.target_registers][
         : 1 if isinstance(bloq, StreamingQROM) else None

@@ -7,7 +7,7 @@ import sympy
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 import qrom_bloqs as qb
-from qrom_bloqs.lookups import dense
+from qrom_bloqs.lookups.dense import circuit as dense
 from qrom_bloqs.tables import Bits
 from tests.helpers import assert_looks_up, random_table, same, toffolis
 

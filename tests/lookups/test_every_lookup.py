@@ -1,4 +1,4 @@
-"""What holds for every lookup. A construction added to these lists is tested for all of it."""
+"""What holds for every lookup. A construction in the table of methods is tested for all of it."""
 
 import attrs
 import numpy as np
@@ -9,7 +9,8 @@ from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.bloqs.data_loading.qrom import QROM
 
 import qrom_bloqs as qb
-from qrom_bloqs.lookups.construction import MAX_OPEN_ROUNDS, Rounds
+from qrom_bloqs.core.construction import MAX_OPEN_ROUNDS, Rounds
+from qrom_bloqs.planning.methods import CIRCUITS
 from tests.helpers import (
     assert_looks_up,
     counted_gates,
@@ -20,9 +21,9 @@ from tests.helpers import (
     toffolis,
 )
 
-XOR_LOOKUPS = [qb.SelectCopyQROM, qb.BitPacketQROM, qb.SequentialQROM, qb.DenseQROM]
-LOOKUPS = [*XOR_LOOKUPS, qb.SelectSwapDirtyQROM]
-PHASE_LOOKUPS = [qb.SelectCopyPhaseLookup, qb.DensePhaseLookup]
+LOOKUPS = [method.lookup for method in CIRCUITS.values() if not method.fixed]
+PHASE_LOOKUPS = [method.phase_lookup for method in CIRCUITS.values() if method.phase_lookup]
+XOR_LOOKUPS = [cls for cls in LOOKUPS if cls.build_from_data([1]).signature.thru_registers_only]
 
 
 def build(cls, *data, block_size, **options):
@@ -66,8 +67,8 @@ def test_the_state_vector_check_fails_on_a_broken_circuit(monkeypatch):
     data = random_table(7, 2)
     bloq = qb.SelectCopyQROM.build_from_data(data, block_size=2, dirty_register=True)
     assert_looks_up(bloq, data)
-    figure = type(bloq)._figure
-    monkeypatch.setattr(type(bloq), "_figure", lambda *args: figure(*args)[:-1])
+    figure = type(bloq).figure
+    monkeypatch.setattr(type(bloq), "figure", lambda *args: figure(*args)[:-1])
     with pytest.raises(AssertionError, match="Not equal to tolerance"):
         assert_looks_up(bloq, data)
 
@@ -86,7 +87,7 @@ def test_random_tables_verify_and_have_the_stated_width(cls):
         bloq = build(cls, *data, block_size=block_size, **options)
         report = qb.verify(bloq)
         assert report.num_qubits == qubits(bloq)
-        assert report.toffolis == bloq._toffolis + max(bloq.num_controls - 1, 0)
+        assert report.toffolis == bloq.stage_toffolis + max(bloq.num_controls - 1, 0)
 
 
 @pytest.mark.parametrize("cls", LOOKUPS + PHASE_LOOKUPS)
@@ -111,7 +112,7 @@ def test_many_rounds_are_one_box_with_the_same_gates(cls):
     (rounds,) = (callee for callee in bloq.bloq_counts() if isinstance(callee, Rounds))
     assert rounds.stop > MAX_OPEN_ROUNDS
     assert flattened_gates(bloq) == counted_gates(bloq)
-    assert qb.verify(bloq).toffolis == toffolis(bloq._without_data())
+    assert qb.verify(bloq).toffolis == toffolis(bloq.sizes_only)
 
 
 @pytest.mark.parametrize("cls", XOR_LOOKUPS)
@@ -220,7 +221,7 @@ def test_walks_skip_addresses_outside_the_shape():
 
 def test_wider_selection_registers():
     qrom = QROM([np.array([3, 1, 2, 0, 1])], selection_bitsizes=(70,), target_bitsizes=(2,))
-    bloq = qb.DenseQROM._build(qb.tables.Table.from_qualtran(qrom), block_size=2)
+    bloq = qb.DenseQROM.build_from_table(qb.tables.Table.from_qualtran(qrom), block_size=2)
     assert bloq.signature == qrom.signature
     assert qb.verify(bloq).num_past_end > 0
 

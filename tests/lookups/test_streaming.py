@@ -88,7 +88,7 @@ def test_gates_counts_and_width(count, shape, block_size, controls):
     bloq = stream(*tables, consumers=[Xor(QAny(3))] * count, **options)
     assert flattened_gates(bloq) == counted_gates(bloq)
     report = qb.verify(bloq)
-    assert (report.num_qubits, report.toffolis) == (qubits(bloq), toffolis(bloq._without_data()))
+    assert (report.num_qubits, report.toffolis) == (qubits(bloq), toffolis(bloq.sizes_only))
     assert qb.verify(bloq.unlookup()).num_checked == np.prod(shape)
 
 

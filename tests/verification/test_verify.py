@@ -189,7 +189,7 @@ def test_consumers():
 def test_a_consumer_that_is_given_the_wrong_word(monkeypatch):
     bloq = qb.StreamingQROM.build_from_data(DATA, DATA ^ 1, consumers=[Xor(QAny(2))] * 2)
     other = attrs.evolve(bloq, table=qb.tables.Table.from_data([DATA ^ 2, DATA ^ 1]))
-    monkeypatch.setattr(type(bloq), "_blocks", other._blocks)
+    monkeypatch.setattr(type(bloq), "_banks", other._banks)
     with pytest.raises(qb.VerificationError, match="consumer 0 is given the wrong word"):
         qb.verify(bloq)
 

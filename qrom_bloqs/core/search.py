@@ -4,9 +4,9 @@ import heapq
 from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
-from qrom_bloqs.lookups.construction import Construction
+from qrom_bloqs.core.construction import Construction
 
-C = TypeVar("C", bound=Construction, covariant=True)
+C = TypeVar("C", bound=Construction)
 
 
 class BudgetError(ValueError):
@@ -28,6 +28,12 @@ class Family(NamedTuple, Generic[C]):
     build: Callable[[int], C]
     num_dirty: Callable[[int], int]
     floor: Callable[[int, int], int]
+
+
+def only(circuit: C) -> Family[C]:
+    return Family(
+        range(1), lambda _: circuit, lambda _: circuit.num_dirty, lambda *_: circuit.stage_toffolis
+    )
 
 
 def cheapest(

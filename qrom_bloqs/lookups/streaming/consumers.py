@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import attrs
 from qualtran import Bloq, BloqBuilder, CtrlSpec, QAny, Register, Side, Signature, SoquetT
 from qualtran.resource_counting import SympySymbolAllocator
 
-from qrom_bloqs.lookups.wiring import join, split
+from qrom_bloqs.core.wiring import join, split
 from qrom_bloqs.sizes import Size
 
 _RESERVED = "control", "controls", "partial_ands", "cache", "target0_"
@@ -88,7 +87,7 @@ class Gated(Bloq):
         control = Register(self._control_name, QAny(self.num_controls))
         return Signature([control, *self.consumer.signature])
 
-    def build_composite_bloq(self, bb: BloqBuilder, **soqs: Any) -> dict[str, SoquetT]:
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         sizes = self.num_gating, self.num_controls - self.num_gating
         gating, others = split(bb, soqs.pop(self._control_name), sizes)
         _, add_controlled = self.consumer.get_ctrl_system(self._spec)

@@ -1,24 +1,22 @@
 """The cheapest lookup within a budget."""
 
 from collections.abc import Sequence
-from typing import Any
 
-import attrs
+from numpy.typing import ArrayLike
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.lookups.base import WordLookup
-from qrom_bloqs.lookups.dense import DenseQROM
-from qrom_bloqs.lookups.runs import RunSkippingQROM
-from qrom_bloqs.lookups.search import BudgetError
-from qrom_bloqs.sizes import Size, as_budget
+from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.planning.methods import CIRCUITS
+from qrom_bloqs.sizes import Size, Sizes, as_budget
 from qrom_bloqs.tables import Table
 
 
 def best_qrom(
-    *data: Any,
+    *data: ArrayLike,
     dirty_budget: int | None,
     clean_budget: int | None = None,
-    target_bitsizes: Any = None,
+    target_bitsizes: Sizes | None = None,
     target_shapes: Sequence = (),
     num_controls: Size = 0,
     dirty_register: bool = False,
@@ -48,31 +46,23 @@ def best_qrom(
     )
 
 
-def best_for_table(table: Table, num_controls: Size, **options: Any) -> WordLookup:
-    """`best_qrom` for a table that may have only sizes.
-
-    Dense beats or ties every other construction at the same block size, with no more qubits. Only
-    a walk that skips runs of equal entries can do better.
-    """
+def best_for_table(table: Table, num_controls: Size, **options: object) -> WordLookup:
+    """`best_qrom` for a table that may have only sizes."""
     for name in "dirty_budget", "clean_budget", "block_size":
         if is_symbolic(as_budget(options.get(name), name)):
             raise ValueError(f"{name}={options[name]} is symbolic. Choosing needs a number.")
-    runs = None
-    if table.bits is not None and options.get("block_size") in (None, 1):
-        runs = RunSkippingQROM(table=table, num_controls=num_controls)
-    try:
-        best: WordLookup = DenseQROM._build(table, num_controls, **options)
-    except BudgetError:
-        if runs is None or not _fits(runs, options.get("clean_budget")):
-            raise
-        best = runs
-    if runs is not None and best is not runs:
-        cost = best._toffolis
-        if runs._toffoli_floor <= cost and _fits(runs, options.get("clean_budget")):
-            ours, theirs = runs._stage_ancillas, best.num_dirty + best._stage_ancillas
-            best = runs if (runs._toffolis, ours) < (cost, theirs) else best
-    return attrs.evolve(best, dirty_register=options.get("dirty_register", False))
-
-
-def _fits(lookup: WordLookup, clean_budget: int | None) -> bool:
-    return clean_budget is None or lookup.num_clean <= clean_budget
+    found: list[WordLookup] = []
+    refusals = []
+    for method in CIRCUITS.values():
+        agrees = all(options.get(name) in (None, value) for name, value in method.fixed.items())
+        if not method.floor or not agrees:
+            continue
+        if found and method.floor(table) > min(lookup.stage_toffolis for lookup in found):
+            continue
+        try:
+            found.append(method.lookup.build_from_table(table, num_controls, **options))
+        except BudgetError as error:
+            refusals.append(error)
+    if not found:
+        raise refusals[0]
+    return min(found, key=lambda b: (b.stage_toffolis, b.num_dirty + b.stage_ancillas))

@@ -5,24 +5,27 @@ References:
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Self
 
 import attrs
 import sympy
+from numpy.typing import ArrayLike
 from qualtran import Bloq, Register, Side, bloq_example
 from qualtran.bloqs.basic_gates import CNOT, CZ
+from qualtran.simulation.classical_sim import ClassicalValT
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.costs import count_ancillas
-from qrom_bloqs.lookups.base import WordLookup
-from qrom_bloqs.lookups.construction import ANY_ROUND
-from qrom_bloqs.lookups.consumers import Gated, other_registers
-from qrom_bloqs.lookups.packets import NOTHING, BankLookup, Packet
+from qrom_bloqs.core.banks import NOTHING, Banks, Packet
+from qrom_bloqs.core.choices import Choices
+from qrom_bloqs.core.construction import ancillas_of
+from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop, unroll
+from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.lookups.select_copy import SelectCopyQROM
 from qrom_bloqs.lookups.sequential import count_tables
-from qrom_bloqs.sizes import Size, largest
+from qrom_bloqs.lookups.streaming.consumers import Gated, other_registers
+from qrom_bloqs.sizes import Size, Sizes, largest
 from qrom_bloqs.stages import Copy, Layout
 from qrom_bloqs.stages.base import register
 from qrom_bloqs.stages.transversal import XorCache
@@ -30,7 +33,7 @@ from qrom_bloqs.tables import Table
 
 
 @attrs.frozen(kw_only=True)
-class StreamingQROM(BankLookup, WordLookup):
+class StreamingQROM(WordLookup):
     """m tables through one target, for m + 1 Selects. A consumer runs after each is loaded.
 
     With one control it takes (m+1)⌈N/λ⌉ + (m+2)(b(λ−1) + λ − 3) + 1 Toffolis besides the
@@ -61,20 +64,20 @@ class StreamingQROM(BankLookup, WordLookup):
     word: str = "x"
     num_gating: int = attrs.field(default=0, repr=False)
 
-    _options: ClassVar[tuple[str, ...]] = ("num_tables", "consumers", "word")
+    choices = Choices(("num_tables", "consumers", "word"))
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        _ = self._own_registers  # which checks the consumers
+        _ = self.own_registers  # which checks the consumers
 
     @classmethod
     def build_from_data(
         cls,
-        *data: Any,
-        target_bitsizes: Any = None,
+        *data: ArrayLike,
+        target_bitsizes: Sizes | None = None,
         target_shapes: Sequence = (),
         num_controls: Size = 0,
-        **options: Any,
+        **options: object,
     ) -> Self:
         """As for every lookup, with the options `consumers` and `word`.
 
@@ -85,17 +88,19 @@ class StreamingQROM(BankLookup, WordLookup):
             target_bitsizes = max(Table.from_data(data, None, shapes).target_bitsizes)
         elif isinstance(target_bitsizes, tuple | list) and len(target_bitsizes) == 1:
             (target_bitsizes,) = target_bitsizes
-        return cls._build(Table.from_data(data, target_bitsizes, shapes), num_controls, **options)
+        return cls.build_from_table(
+            Table.from_data(data, target_bitsizes, shapes), num_controls, **options
+        )
 
     @classmethod
-    def _build(cls, table: Table, num_controls: Any = 0, **options: Any) -> Self:
+    def build_from_table(cls, table: Table, num_controls: Size = 0, **options: object) -> Self:
         if len({*table.target_bitsizes}) > 1 or len({*table.target_shapes}) > 1:
             raise ValueError(
                 f"The tables share one target, but have the bitsizes {table.target_bitsizes} and "
                 f"the shapes {table.target_shapes}. Give them all the same."
             )
         count, consumers = options.pop("num_tables", None), options.get("consumers")
-        if isinstance(consumers, Bloq):
+        if not isinstance(consumers, Iterable | None):
             raise TypeError(
                 f"consumers must be a list with a bloq for each table, not {consumers}."
             )
@@ -109,20 +114,26 @@ class StreamingQROM(BankLookup, WordLookup):
             raise ValueError(
                 f"There are {len(consumers)} consumer(s) for {count} table(s). Give {needed}."
             )
-        return super()._build(table, num_controls, num_tables=count, **options)
+        return super().build_from_table(table, num_controls, num_tables=count, **options)
 
-    def _figure(self, rounds: list[Bloq]) -> list[Bloq]:
+    @property
+    def num_dirty(self) -> Size:
+        return self._banks.num_qubits
+
+    def figure(self) -> Figure:
+        m = self.num_tables
+        tables = Loop(m, lambda k: [*self._load(k), *self._consumer(k)], self._count_alike)
         if self.block_size == 1:
-            return rounds
+            return [tables]
         cache = Copy(self.layout, into_cache=True)
-        clear = self._exchange(self._step(self.num_tables - 1), NOTHING, self._closing_index)
-        return [cache, *rounds, clear, cache]
+        return [cache, tables, self._banks.clear(self._step(m - 1), m), cache]
 
-    def _round(self, k: Size) -> list[Bloq]:
-        return [*self._load(k), *self._consumer(k)]
+    @cached_property
+    def _banks(self) -> Banks:
+        return Banks(self, self.layout.table.word_size)
 
     def _load(self, k: Size) -> list[Bloq]:
-        select = self._exchange(self._step(k - 1), self._step(k), k)
+        select = self._banks.exchange(self._step(k - 1), self._step(k), k)
         if self.block_size == 1:
             return [select]
         return [select, Copy(self.layout), XorCache(self.layout)]
@@ -135,25 +146,20 @@ class StreamingQROM(BankLookup, WordLookup):
 
     def _step(self, k: Size) -> Packet:
         """What moves the target from table k − 1 to table k."""
-        b = self._bank_size
+        b = self._banks.size
         if k == -1:
             return NOTHING
-        new: Any = self._packet(k * b, b)
-        if k == 0 or new.blocks is None:
-            return new
-        return Packet(b, new.blocks ^ self._packet((k - 1) * b, b).blocks)
+        blocks = self._banks.packet(k * b, b).blocks
+        before = None if k == 0 else self._banks.packet((k - 1) * b, b).blocks
+        return Packet(b, 0, blocks if blocks is None or before is None else blocks ^ before)
 
-    def _round_counts(self, start: Size, stop: Size) -> dict[Bloq, Size]:
-        if is_symbolic(stop) or self._loads_data:
-            return super()._round_counts(start, stop)
+    def _count_alike(self, start: Size, stop: Size) -> Counter[Bloq] | None:
+        if is_symbolic(stop) or self.loads_data:
+            return None
         consumed = range(start, min(stop, len(self.consumers)))
         counts = Counter(consumer for k in consumed for consumer in self._consumer(k))
         counts.update(dict.fromkeys(self._load(ANY_ROUND), stop - start))
         return counts
-
-    @property
-    def _num_rounds(self) -> Size:
-        return self.num_tables
 
     @cached_property
     def layout(self) -> Layout:
@@ -162,36 +168,37 @@ class StreamingQROM(BankLookup, WordLookup):
         return Layout(Table(table.shape, table.selection_bitsizes, *first), self.block_size)
 
     @cached_property
-    def _own_registers(self) -> list[Register]:
+    def own_registers(self) -> list[Register]:
         target, address = self.table.target_registers[0], self.table.selection_registers
         others = other_registers(self.consumers, self.word, target, address)
         return [attrs.evolve(target, side=Side.RIGHT), *others]
 
     @property
-    def _scratch_registers(self) -> list[Register]:
-        return register("cache", 0 if self.block_size == 1 else self._bank_size)
+    def scratch_registers(self) -> list[Register]:
+        return register("cache", 0 if self.block_size == 1 else self._banks.size)
 
     @cached_property
-    def _stage_ancillas(self) -> Size:
-        sizes = self._without_data()
-        ours: Any = sizes._figure(sizes._load(ANY_ROUND))
+    def stage_ancillas(self) -> Size:
+        stages = unroll(self.sizes_only.figure(), lambda loop: loop.round(ANY_ROUND))
         theirs = {consumer for k in range(len(self.consumers)) for consumer in self._consumer(k)}
-        return largest(*(stage.num_clean for stage in ours), *map(count_ancillas, theirs))
+        return largest(*map(ancillas_of, {*stages, *theirs}))
 
-    def _is_consumer(self, stage: Bloq) -> bool:
+    def is_consumer(self, stage: Bloq) -> bool:
         return isinstance(stage, Gated) or any(stage is consumer for consumer in self.consumers)
 
-    def _wire_names(self, stage: Bloq) -> dict[str, str]:
-        return {self.word: "target0_"} if self._is_consumer(stage) else {}
+    def wire_names(self, stage: Bloq) -> dict[str, str]:
+        return {self.word: "target0_"} if self.is_consumer(stage) else {}
 
-    def _with_control(self) -> Self:
-        return attrs.evolve(super()._with_control(), num_gating=self.num_gating + 1)
+    def with_control(self) -> Self:
+        return attrs.evolve(super().with_control(), num_gating=self.num_gating + 1)
 
     @property
-    def _last_lookup(self) -> WordLookup:
+    def last_lookup(self) -> WordLookup:
         table, bits = self.layout.table, self.table.bits
         if bits is not None:
-            table = attrs.evolve(table, bits=bits.cut(bits.columns - self._bank_size, bits.columns))
+            table = attrs.evolve(
+                table, bits=bits.cut(bits.columns - self._banks.size, bits.columns)
+            )
         return SelectCopyQROM(
             table=table,
             block_size=self.block_size,
@@ -199,7 +206,7 @@ class StreamingQROM(BankLookup, WordLookup):
             dirty_register=self.dirty_register,
         )
 
-    def on_classical_vals(self, **vals: Any) -> Any:
+    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
         return NotImplemented  # The consumers act too, so Qualtran must open the decomposition.
 
 

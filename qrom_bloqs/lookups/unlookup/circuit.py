@@ -6,7 +6,7 @@ References:
 """
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import attrs
 import cirq
@@ -28,16 +28,17 @@ from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.drawing import WireSymbol
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
+from qualtran.simulation.classical_sim import ClassicalValT
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
+from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.core.wiring import add_by_name, allocate, control_system, join, split
 from qrom_bloqs.costs import lookup_width
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
-from qrom_bloqs.lookups.base import PhaseLookup, WordLookup
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
-from qrom_bloqs.lookups.fixup import Fixup
-from qrom_bloqs.lookups.search import BudgetError
-from qrom_bloqs.lookups.wiring import add_by_name, allocate, control_system, join, split
-from qrom_bloqs.sizes import Size, as_budget, plain
+from qrom_bloqs.lookups.unlookup.fixup import Fixup
+from qrom_bloqs.sizes import Size, Sizes, as_budget, is_sequence, plain
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.base import lookup_symbol, register
 from qrom_bloqs.stages.transversal import Forget, Measure
@@ -81,7 +82,7 @@ class Unlookup(Bloq):
                 "phase_lookup must be the class DensePhaseLookup or SelectCopyPhaseLookup, "
                 f"not {phase_lookup!r}."
             )
-        source: Any = lookup._last_lookup if isinstance(lookup, WordLookup) else lookup
+        source = lookup.last_lookup if isinstance(lookup, WordLookup) else lookup
         table = _table_of(source)
         used, lent = getattr(source, "num_dirty", 0), getattr(source, "dirty_register", False)
         budget = as_budget(dirty_budget, "dirty_budget")
@@ -90,7 +91,7 @@ class Unlookup(Bloq):
         elif lent or (budget is None and block_size is None):
             budget = used if budget is None else min(budget, used)
         try:
-            plan = phase_lookup._build(
+            plan = phase_lookup.build_from_table(
                 table.with_word(1),
                 source.num_controls,
                 block_size=block_size,
@@ -104,12 +105,12 @@ class Unlookup(Bloq):
             ) from None
         self.__attrs_init__(source, plan, used if lent else 0)
 
-    def _replace(self, lookup: Any, plan: PhaseLookup, num_lent: Size) -> Self:
+    def _replace(self, lookup: Bloq, plan: PhaseLookup, num_lent: Size) -> Self:
         other = object.__new__(type(self))
         other.__attrs_init__(lookup, plan, num_lent)
         return other
 
-    def _with_lent_register(self) -> Self:
+    def with_lent_register(self) -> Self:
         return self._replace(self.lookup, self._plan, self.num_dirty)
 
     @cached_property
@@ -145,14 +146,14 @@ class Unlookup(Bloq):
     def has_data(self) -> bool:
         return self.table.bits is not None
 
-    def fixup(self, outcome: Any) -> PhaseLookup:
+    def fixup(self, outcome: Sizes) -> PhaseLookup:
         """The phase lookup of g(x) = s · f(x) mod 2. Its dirty qubits include the measured ones.
 
         Args:
             outcome: s, as one number for the whole word, as a number for each target register, or
                 as the bits of the word. The first target qubit is the most significant.
         """
-        values = list(outcome) if np.ndim(outcome) else [outcome]
+        values = list(outcome) if is_sequence(outcome) else [outcome]
         choices = (self.table.word_size,), self.table.target_widths, (1,) * self.table.word_size
         widths = next((choice for choice in choices if len(choice) == len(values)), None)
         if widths is None:
@@ -192,7 +193,7 @@ class Unlookup(Bloq):
             ]
         )
 
-    def build_composite_bloq(self, bb: BloqBuilder, **soqs: Any) -> dict[str, SoquetT]:
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         measure, fixup, forget = self._stages
         workspace = self._num_recycled, self.num_dirty
         lent = self.num_dirty, self._num_lent - self.num_dirty
@@ -221,7 +222,7 @@ class Unlookup(Bloq):
     def my_static_costs(self, cost_key: CostKey) -> Size:
         return lookup_width(self) if isinstance(cost_key, QubitCount) else NotImplemented
 
-    def on_classical_vals(self, **vals: Any) -> dict[str, Any]:
+    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
         word = self.table.classical_word(vals, self.num_controls)
         for name, expected in self.table.target_values(word).items():
             found = vals.pop(name)
@@ -229,16 +230,15 @@ class Unlookup(Bloq):
                 raise ValueError(f"Unlookup cannot erase {name}={found}: its word is {expected}.")
         return vals
 
-    def as_cirq_op(self, qubit_manager: cirq.QubitManager, **cirq_quregs: Any) -> Any:
+    def as_cirq_op(self, qubit_manager: cirq.QubitManager, **cirq_quregs: np.ndarray) -> tuple:
         # Qualtran's own conversion cannot carry classical wires.
         return as_circuit_operation(self, qubit_manager, cirq_quregs)
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
         if ctrl_spec != CtrlSpec():
             return super().get_ctrl_system(ctrl_spec)
-        lookup: Any = self.lookup
-        lookup = attrs.evolve(lookup, num_controls=self.num_controls + 1)
-        controlled = self._replace(lookup, self._plan._with_control(), self._num_lent)
+        lookup = attrs.evolve(self.lookup, num_controls=self.num_controls + 1)
+        controlled = self._replace(lookup, self._plan.with_control(), self._num_lent)
         return control_system(controlled, self.num_controls)
 
     def adjoint(self) -> Bloq:
@@ -270,7 +270,10 @@ class Relookup(Bloq):
         return self.unlookup
 
 
-def _table_of(lookup: Any) -> Table:
+WordLookup.eraser = Unlookup
+
+
+def _table_of(lookup: Bloq) -> Table:
     if isinstance(lookup, WordLookup):
         return lookup.table
     if type(lookup) in (QROM, SelectSwapQROM):

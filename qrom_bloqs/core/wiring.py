@@ -1,17 +1,16 @@
 """Small helpers for `BloqBuilder`."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
-from qualtran import AddControlledT, Bloq, BloqBuilder, Register, SoquetT
+from qualtran import AddControlledT, Bloq, BloqBuilder, QDType, Register, SoquetT
 from qualtran.bloqs.bookkeeping import Join2, Split2
 
 from qrom_bloqs.sizes import Size
 
 
 def add_by_name(
-    bb: BloqBuilder, bloq: Bloq, soqs: dict[str, Any], names: Mapping[str, str] | None = None
+    bb: BloqBuilder, bloq: Bloq, soqs: dict[str, SoquetT], names: Mapping[str, str] | None = None
 ) -> None:
     """Add a bloq on the `soqs` that have its registers' names, or the `names` given for them."""
     names = names or {}
@@ -20,20 +19,24 @@ def add_by_name(
         soqs[names.get(name, name)] = soq
 
 
+def qubit_type(register: Register) -> QDType:
+    assert isinstance(register.dtype, QDType)
+    return register.dtype
+
+
 def allocate(bb: BloqBuilder, register: Register, dirty: bool = False) -> SoquetT:
-    dtype: Any = register.dtype
-    soqs = [bb.allocate(dtype=dtype, dirty=dirty) for _ in register.all_idxs()]
+    soqs = [bb.allocate(dtype=qubit_type(register), dirty=dirty) for _ in register.all_idxs()]
     return np.array(soqs).reshape(register.shape) if register.shape else soqs[0]
 
 
-def join(bb: BloqBuilder, first: Any, second: Any, sizes: tuple[Size, Size]) -> Any:
+def join(bb: BloqBuilder, first: SoquetT, second: SoquetT, sizes: tuple[Size, Size]) -> SoquetT:
     """Two wires as one. A wire of size 0 is None."""
     if 0 in sizes:
         return second if sizes[0] == 0 else first
     return bb.add(Join2(*sizes), y1=first, y2=second)
 
 
-def split(bb: BloqBuilder, wire: Any, sizes: tuple[Size, Size]) -> tuple[Any, Any]:
+def split(bb: BloqBuilder, wire: SoquetT, sizes: tuple[Size, Size]) -> tuple[SoquetT, SoquetT]:
     """The inverse of `join`."""
     if 0 in sizes:
         return (None, wire) if sizes[0] == 0 else (wire, None)

@@ -9,9 +9,10 @@ import attrs
 import numpy as np
 from qualtran import Bloq, Register, Signature
 
+from qrom_bloqs.core.construction import Construction
+from qrom_bloqs.core.figure import Figure, Loop, unroll
+from qrom_bloqs.core.lookup import PhaseLookup
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires
-from qrom_bloqs.lookups.base import PhaseLookup
-from qrom_bloqs.lookups.construction import Construction
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages import Select
 from qrom_bloqs.stages.base import Stage
@@ -32,12 +33,10 @@ class Fixup(Construction):
 
     @cached_property
     def _words(self) -> BitArray:
-        if self.table.bits is None:
-            raise ValueError(f"{self.table} has sizes but no data. Build it with build_from_data.")
-        return self.table.bits.array()
+        return self.table.words.array()
 
     @cached_property
-    def _bit_lookups(self) -> list[PhaseLookup]:
+    def bit_lookups(self) -> list[PhaseLookup]:
         return [self.for_outcome(unit) for unit in np.eye(self.table.word_size, dtype=np.uint8)]
 
     @property
@@ -45,22 +44,17 @@ class Fixup(Construction):
         return self.plan.num_dirty
 
     @property
-    def _own_registers(self) -> list[Register]:
+    def own_registers(self) -> list[Register]:
         return [outcome_register(self.table.word_size)]
 
-    @property
-    def _num_rounds(self) -> Size:
-        return self.plan._num_rounds
-
-    def _figure(self, rounds: list[Bloq]) -> list[Bloq]:
-        return [self._conditioned(stage) for stage in self.plan._figure(rounds)]
-
-    def _round(self, k: Size) -> list[Bloq]:
-        return [self._conditioned(stage) for stage in self.plan._round(k)]
-
-    def _round_counts(self, start: Size, stop: Size) -> dict[Bloq, Size]:
-        counts = self.plan._round_counts(start, stop)
-        return {self._conditioned(stage): times for stage, times in counts.items()}
+    def figure(self) -> Figure:
+        loop, wrap = self.plan.loop, self._conditioned
+        rounds = Loop(
+            loop.size,
+            lambda k: [wrap(stage) for stage in loop.round(k)],
+            lambda *span: {wrap(stage): times for stage, times in loop.calls(*span).items()},
+        )
+        return [rounds if isinstance(part, Loop) else wrap(part) for part in self.plan.figure()]
 
     def _conditioned(self, stage: Bloq) -> Bloq:
         return OutcomeSelect(stage.layout, stage, self) if isinstance(stage, Select) else stage
@@ -81,7 +75,11 @@ class OutcomeSelect(Stage):
 
     @cached_property
     def signature(self) -> Signature:
-        return Signature([*self.select.signature, *self.fixup._own_registers])
+        return Signature([*self.select.signature, *self.fixup.own_registers])
+
+    @property
+    def is_own_inverse(self) -> bool:
+        return False
 
     def has_data(self) -> bool:
         return self.fixup.has_data()
@@ -103,7 +101,7 @@ class OutcomeSelect(Stage):
 
     def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
         outcomes = wires["outcome"]
-        selects = [lookup._select(self.select.index) for lookup in self.fixup._bit_lookups]
+        selects = [self._select_of(lookup) for lookup in self.fixup.bit_lookups]
         leaves = [
             (select.pauli_leaf(pauli, wires), (outcome,))
             for pauli in (Kind.X, Kind.Z)
@@ -122,13 +120,18 @@ class OutcomeSelect(Stage):
 
         return self.select.walk_blocks(wires, ancillas, leaf)
 
+    def _select_of(self, lookup: PhaseLookup) -> Select:
+        k = self.select.index or 0
+        stages = unroll(lookup.figure(), lambda loop: loop.round(k) if k < loop.size else [])
+        return next(stage for stage in stages if isinstance(stage, Select) and stage.index == k)
+
     def _sign_terms(self, selects: list[Select]) -> dict[tuple[int, ...], BitArray]:
         """The signs as a polynomial in s, from its values where one or two bits of s are set."""
         terms: dict[tuple[int, ...], BitArray] = {(j,): _signs(s) for j, s in enumerate(selects)}
         if self._has_pairs:
             units = np.eye(len(selects), dtype=np.uint8)
             for i, j in itertools.combinations(range(len(selects)), 2):
-                both = self.fixup.for_outcome(units[i] | units[j])._select(self.select.index)
+                both = self._select_of(self.fixup.for_outcome(units[i] | units[j]))
                 terms[i, j] = _signs(both) ^ terms[i,] ^ terms[j,]
         return terms
 

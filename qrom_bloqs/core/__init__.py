@@ -1,0 +1,1 @@
+"""The machinery under the lookups. `construction.Construction` is the contract."""

@@ -1,0 +1,106 @@
+"""From a user's options to one circuit. A lookup describes what is open in its `Choices`."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Generic, NamedTuple
+
+import attrs
+import numpy as np
+import sympy
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.core.search import BudgetError, C, Family, cheapest, only, why_none_fits
+from qrom_bloqs.sizes import Size, as_budget, as_size
+from qrom_bloqs.tables import Table
+
+_SHARED_OPTIONS = "block_size", "dirty_budget", "clean_budget", "dirty_register"
+
+
+class Request(NamedTuple, Generic[C]):
+    """What the user asked for. Whatever was left open is None, or missing from `options`."""
+
+    make: Callable[..., C]
+    table: Table
+    block_size: Size | None
+    dirty_budget: Size | None
+    clean_budget: Size | None
+    options: dict[str, object]
+
+    @property
+    def block_sizes(self) -> list[int]:
+        powers = [1 << i for i in range(self.table.num_entries.bit_length())]
+        return powers if self.block_size is None else [self.block_size]
+
+    @property
+    def symbolic_block_size(self) -> Size:
+        return sympy.Symbol("lambda") if self.block_size is None else self.block_size
+
+
+def _each_block_size(request: Request[C]) -> Iterable[Family[C]]:
+    return (only(request.make(block_size=size, **request.options)) for size in request.block_sizes)
+
+
+def _as_given(request: Request[C]) -> C:
+    return request.make(block_size=request.symbolic_block_size, **request.options)
+
+
+class Choices(NamedTuple):
+    """How a lookup's open parameters are chosen. By default, only the block size is open.
+
+    Attributes:
+        options: The names of the options of this lookup alone.
+        families: The circuits to search.
+        symbolic: The circuit for symbolic sizes, where there is nothing to search.
+    """
+
+    options: tuple[str, ...] = ()
+    families: Callable[[Request], Iterable[Family]] = _each_block_size
+    symbolic: Callable[[Request], object] = _as_given
+
+
+def choose(cls: type[C], choices: Choices, table: Table, num_controls: Size, **given: object) -> C:
+    """The circuit with the fewest Toffolis that has the given options."""
+    for name in given.keys() - {*_SHARED_OPTIONS, *choices.options}:
+        known = ", ".join(_SHARED_OPTIONS + choices.options)
+        raise TypeError(f"{cls.__name__} has no option {name!r}. Its options are {known}.")
+    lent = given.pop("dirty_register", False)
+    if not isinstance(lent, bool | np.bool_):
+        raise TypeError(
+            f"dirty_register must be True or False, not {lent!r}. "
+            "Give a number of qubits as dirty_budget."
+        )
+    options = {name: value for name, value in given.items() if value is not None}
+    size = as_size(options.pop("block_size"), "block_size") if "block_size" in options else None
+    controls = as_size(num_controls, "num_controls", minimum=0)
+    dirty, clean = (as_budget(options.pop(n, None), n) for n in ("dirty_budget", "clean_budget"))
+    planned = 1 if is_symbolic(controls) else controls
+    make = partial(cls, table=table.without_data(), num_controls=planned)
+    request = Request(make, table.without_data(), size, dirty, clean, options)
+
+    if is_symbolic(table, size, dirty, clean) or any(
+        isinstance(value, sympy.Expr) and value.free_symbols for value in options.values()
+    ):
+        best = choices.symbolic(request)
+    else:
+        families = list(choices.families(request))
+        if (best := cheapest(families, dirty, clean)) is None:
+            fixed = "" if size is None else f" with block_size={size}"
+            raise BudgetError(f"{cls.__name__}{fixed} {why_none_fits(families, dirty, clean)}")
+    assert isinstance(best, cls)
+    best = attrs.evolve(best, table=table, num_controls=controls, dirty_register=bool(lent))
+    if dirty is not None:
+        check_budget(best.num_dirty, dirty, "dirty")
+    if clean is not None:
+        check_budget(best.num_clean, clean, "clean")
+    return best
+
+
+def check_budget(needed: Size, budget: Size, kind: str) -> None:
+    spare = sympy.expand(budget - needed)
+    if spare.free_symbols:
+        raise ValueError(
+            f"{kind}_budget={budget} cannot be held against the symbolic need of {needed} qubits. "
+            "Give block_size and the other parameters in place of a budget."
+        )
+    if spare < 0:
+        raise BudgetError(f"{needed} {kind} qubits break {kind}_budget={budget}. Raise the budget.")

@@ -1,0 +1,254 @@
+"""The contract of a construction, and the wiring and counting that it gets in return."""
+
+import abc
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import Self
+
+import attrs
+from qualtran import Bloq, BloqBuilder, DecomposeTypeError, Register, Side, Signature, SoquetT
+from qualtran.bloqs.bookkeeping import Allocate, Free
+from qualtran.drawing import Text, WireSymbol
+from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop, unroll
+from qrom_bloqs.core.wiring import add_by_name, allocate, qubit_type
+from qrom_bloqs.costs import count_ancillas, count_toffolis, lookup_width
+from qrom_bloqs.gates.kinds import COSTS_TOFFOLI
+from qrom_bloqs.gates.source import GateSource, refuse_if_too_large
+from qrom_bloqs.sizes import Size, exact, largest, non_negative, plain, positive
+from qrom_bloqs.stages import Layout, Select
+from qrom_bloqs.stages.base import box_symbol, lookup_symbol, register
+from qrom_bloqs.stages.controls import AndControls
+from qrom_bloqs.tables import Table
+
+MAX_OPEN_ROUNDS = 64
+
+
+@attrs.frozen(kw_only=True)
+class Construction(Bloq):
+    """A bloq that is a row of stages.
+
+    A subclass must give `num_dirty` and `figure`, and may give the four members after those. Its
+    stages name their registers as it does, so they are wired by name. They see one `control`, since
+    several are joined before the first stage.
+
+    Attributes:
+        table: The data, or only its sizes.
+        block_size: λ, the number of entries in a block.
+        num_controls: The number of control qubits.
+        dirty_register: Whether the caller lends the dirty qubits, through a last register named
+            `dirty`. If not, they are borrowed with `allocate(dirty=True)`.
+    """
+
+    table: Table
+    block_size: Size = attrs.field(converter=exact, validator=positive)
+    num_controls: Size = attrs.field(default=0, converter=exact, validator=non_negative)
+    dirty_register: bool = False
+
+    @property
+    @abc.abstractmethod
+    def num_dirty(self) -> Size:
+        """The dirty qubits, whether lent or borrowed."""
+
+    @abc.abstractmethod
+    def figure(self) -> Figure:
+        """The stages in order. Unless `loads_data`, they have only sizes, and are quick to make."""
+
+    @property
+    def own_registers(self) -> list[Register]:
+        """The registers between the address and `dirty`."""
+        return []
+
+    @property
+    def scratch_registers(self) -> list[Register]:
+        """Clean registers that last from the first stage to the last."""
+        return []
+
+    def wire_names(self, stage: Bloq) -> dict[str, str]:
+        """Our names for the registers of a stage that calls them otherwise."""
+        return {}
+
+    @cached_property
+    def stage_ancillas(self) -> Size:
+        """The most clean qubits that the stages hold at once. Round 0 stands for every round."""
+        stages = unroll(
+            self.sizes_only.figure(),
+            lambda loop: loop.round(ANY_ROUND if is_symbolic(loop.size) else 0),
+        )
+        return largest(0, *map(ancillas_of, stages))
+
+    # The contract ends here.
+
+    def __attrs_post_init__(self) -> None:
+        _ = self.layout  # which checks the block size
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.table, self.block_size)
+
+    @cached_property
+    def signature(self) -> Signature:
+        control = register("control", self.num_controls)
+        lent = register("dirty", self.num_dirty if self.dirty_register else 0)
+        return Signature([*control, *self.table.selection_registers, *self.own_registers, *lent])
+
+    @cached_property
+    def loop(self) -> Loop:
+        loops = (part for part in self.figure() if isinstance(part, Loop))
+        return next(loops, Loop(0, lambda k: []))
+
+    @cached_property
+    def sizes_only(self) -> Self:
+        return attrs.evolve(self, table=self.table.without_data()) if self.has_data() else self
+
+    def has_data(self) -> bool:
+        return self.table.bits is not None
+
+    def is_symbolic(self) -> bool:
+        return is_symbolic(self.table, self.block_size, self.num_dirty, self.sizes_only.loop.size)
+
+    @property
+    def loads_data(self) -> bool:
+        return self.has_data() and not self.is_symbolic()
+
+    @property
+    def is_controlled(self) -> bool:
+        return self.num_controls != 0
+
+    @cached_property
+    def num_clean(self) -> Size:
+        """The clean ancillas. They are 0 before and after."""
+        scratch = sum(scratch.total_bits() for scratch in self.scratch_registers)
+        return plain(scratch + self._joined_controls + self.stage_ancillas)
+
+    @cached_property
+    def stage_toffolis(self) -> Size:
+        """The Toffolis of the figure, without Qualtran's slower walk of the call graph."""
+        sizes = self.sizes_only
+        calls = Counter(unroll(sizes.figure(), lambda loop: []))
+        calls.update(sizes.loop.calls(0, sizes.loop.size))
+        return sum(times * _toffolis_of(stage) for stage, times in calls.items())
+
+    @property
+    def select(self) -> Callable[..., Select]:
+        """Makes a Select on our registers, from what it loads."""
+        return partial(Select, self.layout, self.num_dirty, is_controlled=self.is_controlled)
+
+    def rounds(self, start: Size, stop: Size) -> list[Bloq]:
+        if is_symbolic(stop) or stop - start > MAX_OPEN_ROUNDS:
+            return [Rounds(self, start, stop)]
+        return [stage for k in range(start, stop) for stage in self.loop.round(k)]
+
+    @property
+    def _joined_controls(self) -> Size:
+        return self.num_controls - 1 if self.is_controlled else 0
+
+    def _stages(self) -> list[Bloq]:
+        stages = unroll(self.figure(), lambda loop: self.rounds(0, loop.size))
+        if self._joined_controls == 0:
+            return stages
+        join = AndControls(self.num_controls)
+        return [join, *stages, join.adjoint()]
+
+    def _allocations(self) -> list[Register]:
+        made = [r for r in self.own_registers if r.side is Side.RIGHT]
+        borrowed = register("dirty", 0 if self.dirty_register else self.num_dirty)
+        return [*made, *self.scratch_registers, *borrowed]
+
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
+        for made in self._allocations():
+            soqs[made.name] = allocate(bb, made, dirty=made.name == "dirty")
+        if self._joined_controls != 0:
+            soqs["controls"] = soqs.pop("control")
+        for stage in self._stages():
+            add_by_name(bb, stage, soqs, self.wire_names(stage))
+        if self._joined_controls != 0:
+            soqs["control"] = soqs.pop("controls")
+        for made in self._allocations():
+            if made.side is Side.THRU:
+                bb.add(Free(qubit_type(made), made.name == "dirty"), reg=soqs.pop(made.name))
+        return soqs
+
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, Size]:
+        counts = Counter(self._stages())
+        for made in self._allocations():
+            kind = qubit_type(made), made.name == "dirty"
+            counts[Allocate(*kind)] += math.prod(made.shape_symbolic)
+            if made.side is Side.THRU:
+                counts[Free(*kind)] += 1
+        return counts
+
+    def my_static_costs(self, cost_key: CostKey) -> Size:
+        return lookup_width(self) if isinstance(cost_key, QubitCount) else NotImplemented
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        return lookup_symbol(self, reg)
+
+
+def ancillas_of(stage: Bloq) -> Size:
+    return stage.num_clean if isinstance(stage, GateSource) else count_ancillas(stage)
+
+
+def _toffolis_of(stage: Bloq) -> Size:
+    if not isinstance(stage, GateSource):
+        return count_toffolis(stage)
+    counts = stage.gate_counts()
+    return sum(counts.get(kind.value, 0) for kind in COSTS_TOFFOLI)
+
+
+@attrs.frozen(repr=False)
+class Rounds(Bloq):
+    """Rounds `start` to `stop` of a construction as one box, where they are many or symbolic."""
+
+    owner: Construction
+    start: Size
+    stop: Size
+
+    @cached_property
+    def signature(self) -> Signature:
+        owner = self.owner
+        return Signature(
+            [
+                *register("controls", 0 if owner.num_controls == 1 else owner.num_controls),
+                *register("control", int(owner.is_controlled)),
+                *owner.table.selection_registers,
+                *(attrs.evolve(own, side=Side.THRU) for own in owner.own_registers),
+                *owner.scratch_registers,
+                *register("dirty", owner.num_dirty),
+            ]
+        )
+
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
+        if is_symbolic(self.stop):
+            raise DecomposeTypeError(f"{self.stop} rounds are a symbolic number of stages.")
+        count = self.stop - self.start
+        refuse_if_too_large(self.owner, count)
+        edges = [self.start + count * i // 16 for i in range(17)]
+        for start, stop in itertools.pairwise(edges):
+            for stage in self.owner.rounds(start, stop):
+                add_by_name(bb, stage, soqs, self.owner.wire_names(stage))
+        return soqs
+
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> Mapping[Bloq, Size]:
+        return self.owner.loop.calls(self.start, self.stop)
+
+    def my_static_costs(self, cost_key: CostKey) -> Size:
+        if isinstance(cost_key, QubitCount):
+            return plain(self.signature.n_qubits() + self.owner.stage_ancillas)
+        return NotImplemented
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg is None:
+            return Text(f"× {self.stop - self.start}")
+        return box_symbol(self, reg, "q, r")
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self.owner.sizes_only.loop.round(ANY_ROUND)))
+
+    def __repr__(self) -> str:
+        return f"Rounds({self.owner!r}, {self.start}, {self.stop})"

@@ -1,0 +1,132 @@
+"""What all lookups share: how they are built, planned and controlled."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar, Self
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+from qualtran import AddControlledT, Bloq, CtrlSpec, Register
+from qualtran.simulation.classical_sim import ClassicalValT
+
+from qrom_bloqs.core.choices import Choices, choose
+from qrom_bloqs.core.construction import Construction
+from qrom_bloqs.core.wiring import control_system
+from qrom_bloqs.sizes import Size, Sizes
+from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.words import read_bits
+
+
+class Lookup(Construction):
+    """A construction whose open parameters are chosen for the fewest Toffolis."""
+
+    choices: ClassVar[Choices] = Choices()
+
+    @classmethod
+    def build_from_table(cls, table: Table, num_controls: Size = 0, **options: object) -> Self:
+        return choose(cls, cls.choices, table, num_controls, **options)
+
+    def with_control(self) -> Self:
+        return attrs.evolve(self, num_controls=self.num_controls + 1)
+
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
+        if ctrl_spec != CtrlSpec():
+            return super().get_ctrl_system(ctrl_spec)
+        return control_system(self.with_control(), self.num_controls)
+
+    def adjoint(self) -> Bloq:
+        return self if self.signature.thru_registers_only else super().adjoint()
+
+
+class WordLookup(Lookup):
+    """A lookup that XORs the word into its targets, with the interface of Qualtran's `QROM`."""
+
+    eraser: ClassVar[Callable[..., Bloq]]
+    """`Unlookup`, which enters itself here because it is made of lookups."""
+
+    @classmethod
+    def build_from_data(
+        cls,
+        *data: ArrayLike,
+        target_bitsizes: Sizes | None = None,
+        target_shapes: Sequence = (),
+        num_controls: Size = 0,
+        **options: object,
+    ) -> Self:
+        """The lookup of one or more data sets.
+
+        Args:
+            data: Arrays of non-negative whole numbers, of any width.
+            target_bitsizes: The width of each target. By default, that of its largest number.
+            target_shapes: For each data set, the trailing axes that make up one entry.
+            num_controls: The number of control qubits.
+            options: `block_size`, `dirty_budget`, `clean_budget`, `dirty_register`, and those of
+                this class. What is left open is chosen for the fewest Toffolis within the budgets.
+        """
+        table = Table.from_data(data, target_bitsizes, target_shapes)
+        return cls.build_from_table(table, num_controls, **options)
+
+    @classmethod
+    def build_from_bitsize(
+        cls,
+        data_len_or_shape: Sizes,
+        target_bitsizes: Sizes,
+        *,
+        target_shapes: Sequence = (),
+        selection_bitsizes: Sizes = (),
+        num_controls: Size = 0,
+        **options: object,
+    ) -> Self:
+        """As `build_from_data`, from sizes alone. They may be symbolic."""
+        sizes = data_len_or_shape, target_bitsizes, target_shapes, selection_bitsizes
+        return cls.build_from_table(Table.from_bitsize(*sizes), num_controls, **options)
+
+    @property
+    def own_registers(self) -> list[Register]:
+        return list(self.table.target_registers)
+
+    @property
+    def last_lookup(self) -> "WordLookup":
+        """The lookup of the word that the targets end on."""
+        return self
+
+    def unlookup(self, *args: object, **kwargs: object) -> Bloq:
+        """Short for `Unlookup(self, ...)`."""
+        return WordLookup.eraser(self, *args, **kwargs)
+
+    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
+        bits = self.table.classical_word(vals, self.num_controls)
+        for name, word in self.table.target_values(bits).items():
+            before = vals.get(name, 0)
+            vals[name] = word ^ (np.asarray(before, object) if np.ndim(word) else int(before))
+        return vals
+
+
+class PhaseLookup(Lookup):
+    """A lookup into the phase: (−1)^g(x) for a table g of bits. It has no target."""
+
+    @classmethod
+    def build_from_data(cls, bits: ArrayLike, *, num_controls: Size = 0, **options: object) -> Self:
+        """The phase lookup of an array of 0s and 1s. The options are those of every lookup."""
+        return cls.build_from_table(
+            Table.from_data([read_bits(bits, "bits")]), num_controls, **options
+        )
+
+    @classmethod
+    def build_from_bitsize(
+        cls,
+        data_len_or_shape: Sizes,
+        *,
+        selection_bitsizes: Sizes = (),
+        num_controls: Size = 0,
+        **options: object,
+    ) -> Self:
+        """As `build_from_data`, from sizes alone. They may be symbolic."""
+        table = Table.from_bitsize(data_len_or_shape, 1, (), selection_bitsizes)
+        return cls.build_from_table(table, num_controls, **options)
+
+    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
+        return vals
+
+    def basis_state_phase(self, **vals: ClassicalValT) -> complex | None:
+        return -1 if self.table.classical_word(vals, self.num_controls)[0] else None

@@ -1,0 +1,3 @@
+from qrom_bloqs.lookups.dense.circuit import DensePhaseLookup, DenseQROM
+
+__all__ = ["DensePhaseLookup", "DenseQROM"]

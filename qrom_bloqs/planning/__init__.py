@@ -1,0 +1,1 @@
+"""The table of methods, and `best_qrom` and `compare`, which loop over it."""

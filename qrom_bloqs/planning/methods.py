@@ -1,0 +1,62 @@
+"""The table of methods. The planner, the comparison, the plots and the tests loop over it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
+from qrom_bloqs.lookups.bit_packets import BitPacketQROM
+from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
+from qrom_bloqs.lookups.runs import RunSkippingQROM, toffoli_floor
+from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
+from qrom_bloqs.lookups.select_swap import SelectSwapDirtyQROM
+from qrom_bloqs.lookups.sequential import SequentialQROM
+from qrom_bloqs.planning import published
+from qrom_bloqs.tables import Table
+
+
+class Circuit(NamedTuple):
+    """A method that we build.
+
+    Attributes:
+        name: Its name in tables and plots.
+        lookup: Its class.
+        phase_lookup: The class of its form for signs.
+        fixed: The options that make the class this method.
+        compared: Whether it has a row in `compare`.
+        floor: A quick lower bound on its Toffolis, if it can be the cheapest of all. `best_qrom`
+            tries the methods that have one.
+    """
+
+    name: str
+    lookup: type[WordLookup]
+    phase_lookup: type[PhaseLookup] | None = None
+    fixed: Mapping[str, int] = {}
+    compared: bool = True
+    floor: Callable[[Table], float] | None = None
+
+
+class Formula(NamedTuple):
+    """A method that we only count, from N, b and the budget."""
+
+    name: str
+    counts: Callable[[int, int, int], Iterable[published.Count]]
+    note: str = "formula only"
+
+
+BASELINE = Circuit("SelectSwap (Berry)", SelectSwapDirtyQROM)
+
+# At the same block size, dense beats or ties the circuits before it, with no more qubits.
+METHODS: list[Circuit | Formula] = [
+    Circuit("unary iteration", SelectCopyQROM, fixed={"block_size": 1}),
+    Formula("SelectSwap (Low)", published.low),
+    BASELINE,
+    Circuit("SelectCopy", SelectCopyQROM, SelectCopyPhaseLookup),
+    Circuit("bit packets", BitPacketQROM),
+    Circuit("sequential", SequentialQROM, compared=False),
+    Formula("dense (Motlagh)", published.dense),
+    Circuit("dense", DenseQROM, DensePhaseLookup, floor=lambda table: 0),
+    Formula("clean SelectSwap", published.clean_select_swap, "formula only, needs clean qubits"),
+    Circuit("runs", RunSkippingQROM, fixed={"block_size": 1}, compared=False, floor=toffoli_floor),
+]
+
+CIRCUITS = {method.name: method for method in METHODS if isinstance(method, Circuit)}
