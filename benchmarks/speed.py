@@ -1,4 +1,4 @@
-"""Speed, as ratios to Qualtran's SelectSwapQROM in the same run and the same dirty budget.
+"""Speed, as ratios to Qualtran's SelectSwapQROM and QROAMClean in the same run and budget.
 
 python benchmarks/speed.py
 """
@@ -10,10 +10,11 @@ from collections.abc import Callable
 
 import cirq
 import numpy as np
+from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
-from qrom_bloqs import best_qrom, compare, to_cirq, verify
+from qrom_bloqs import CleanQROM, best_qrom, compare, to_cirq, verify
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -64,7 +65,7 @@ def race(name: str, ours: Callable, theirs: Callable, target: int, repeats: int 
     )
 
 
-def main() -> None:
+def dirty() -> None:
     large, small = table(65_536, 16), table(1024, 8)
     race(
         "build and count 65,536 × 16, 128 dirty",
@@ -110,9 +111,42 @@ def main() -> None:
             f"{memory / tenth_memory:.1f} × the memory of a tenth (target 15 ×)"
         )
 
-    taken = seconds(lambda: compare(10**12, 2048, dirty_budget=10**5))
-    print(f"compare 10^12 × 2,048, 10^5 dirty: {taken:.2f} s (target 1 s)")
+
+def clean() -> None:
+    """QROAMClean has its best block, and ours the same clean qubits."""
+    large, small, huge = table(65_536, 16), table(1024, 8), table(2**20, 32)
+    race(
+        "build and count 65,536 × 16, 1,017 clean",
+        lambda: count(CleanQROM.build_from_data(large, clean_budget=1017)),
+        lambda: count(QROAMClean.build_from_data(large)),
+        target=3,
+        repeats=7,
+    )
+    race(
+        "1,024 × 8 to a flat Cirq circuit, 62 clean",
+        lambda: to_cirq(CleanQROM.build_from_data(small, clean_budget=62)),
+        lambda: decompose(QROAMClean.build_from_data(small, log_block_sizes=3)),
+        target=3,
+    )
+    taken = seconds(lambda: verify(CleanQROM.build_from_data(large), progress=False), repeats=1)
+    print(f"verify 65,536 × 16, clean, every address: {taken:.1f} s (target 60 s)")
+    for budget in 40, 8000:
+
+        def work(budget: int = budget) -> object:
+            return count(CleanQROM.build_from_data(huge, clean_budget=budget))
+
+        print(
+            f"build and count 2^20 × 32, {budget} clean: {seconds(work):.2f} s and "
+            f"{peak_megabytes(work):.0f} MB (target 5 s and 1 GB)"
+        )
+
+
+def planning() -> None:
+    taken = seconds(lambda: compare(10**12, 2048, dirty_budget=10**5, clean_budget=10**5))
+    print(f"compare 10^12 × 2,048, 10^5 dirty and 10^5 clean: {taken:.2f} s (target 1 s)")
 
 
 if __name__ == "__main__":
-    main()
+    dirty()
+    clean()
+    planning()

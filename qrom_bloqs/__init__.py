@@ -3,6 +3,7 @@
 from qrom_bloqs import formulas, stages, stored  # noqa: F401
 from qrom_bloqs.export import to_cirq
 from qrom_bloqs.lookups.bit_packets import BitPacketQROM
+from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
 from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
 from qrom_bloqs.lookups.select_swap import SelectSwapDirtyQROM
@@ -17,6 +18,8 @@ from qrom_bloqs.verification import VerificationError, verify
 
 __all__ = [
     "BitPacketQROM",
+    "CleanPhaseLookup",
+    "CleanQROM",
     "DensePhaseLookup",
     "DenseQROM",
     "SelectCopyPhaseLookup",

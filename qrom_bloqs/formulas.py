@@ -8,13 +8,13 @@ with one control where a paper counts one. The arguments are the papers' symbols
     m      m, the number of tables         mu     μ, the bits in a packet
 
 References:
-    Motlagh and Pocrnic, Halving the cost of QROM, arXiv:2605.20334. All but the last two
-    functions are as that paper states them, its quotations of earlier work included.
+    Motlagh and Pocrnic, Halving the cost of QROM, arXiv:2605.20334. The functions that name
+    no other source are as that paper states them, its quotations of earlier work included.
 """
 
 import sympy
 
-from qrom_bloqs.sizes import Size, ceil_div, ratio
+from qrom_bloqs.sizes import Size, ceil_div, ceil_log2, ratio
 
 
 def naive(n: Size) -> Size:
@@ -136,3 +136,18 @@ def dense_published(n: Size, b: Size, lam: Size, mu: Size) -> Size:
 
 def dense_published_dirty(lam: Size, mu: Size) -> Size:
     return mu * lam
+
+
+def plain(n: Size) -> Size:
+    """All the products of the bits of an address below n."""
+    return n - 1 - ceil_log2(n)
+
+
+def gidney_phase_lookup(h: Size, l: Size) -> Size:  # noqa: E741
+    """Gidney's phase lookup, arXiv:2505.15917, for up to H·L entries."""
+    return plain(h) + plain(l)
+
+
+def two_row_loader(h: Size, l: Size, b: Size) -> Size:  # noqa: E741
+    """The public loader that serves two of its L rows with one Toffoli, for up to H·L entries."""
+    return plain(h) + plain(l) + b * ceil_div(l - 1, 2)

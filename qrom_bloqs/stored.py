@@ -1,12 +1,15 @@
 """What it takes to open the pickles of earlier releases.
 
-A pickle names each class by its module, so the modules that have moved stay importable.
+A pickle names each class by its module, and its fields by their names.
 """
 
 import importlib
 import sys
+from collections.abc import Callable
 
 from qualtran import DanglingT, LeftDangle, RightDangle, Soquet
+
+from qrom_bloqs.lookups.unlookup import Unlookup, fixup
 
 MOVED = {
     "comparison": "planning.comparison",
@@ -16,18 +19,29 @@ MOVED = {
     "lookups.search": "core.search",
 }
 
+
+def _with_real_ends(state: dict) -> dict:
+    """Qualtran knows a composite's two ends by identity, but unpickles them as copies."""
+    if not isinstance(state["binst"], DanglingT):
+        return state
+    return state | {"binst": LeftDangle if repr(state["binst"]) == "LeftDangle" else RightDangle}
+
+
+CHANGED: dict[type, Callable[[dict], dict]] = {
+    Soquet: _with_real_ends,
+    Unlookup: lambda state: {"_num_borrowed": None, **state},
+    fixup.Conditioned: lambda state: {"stage": state.get("select"), **state},
+}
+"""For each class whose fields have changed, today's fields from those of any release."""
+
+
+def _migrate(cls: type, update: Callable[[dict], dict]) -> None:
+    set_state = vars(cls)["__setstate__"]
+    type.__setattr__(cls, "__setstate__", lambda self, state: set_state(self, update(state)))
+
+
 for old, new in MOVED.items():
     sys.modules[f"qrom_bloqs.{old}"] = importlib.import_module(f"qrom_bloqs.{new}")
-
-_set_soquet_state = Soquet.__setstate__
-
-
-def _open_soquet(soquet: Soquet, state: dict[str, object]) -> None:
-    """Qualtran knows a composite's two ends by identity, but unpickles them as copies."""
-    _set_soquet_state(soquet, state)
-    if isinstance(soquet.binst, DanglingT):
-        end = LeftDangle if repr(soquet.binst) == repr(LeftDangle) else RightDangle
-        object.__setattr__(soquet, "binst", end)
-
-
-Soquet.__setstate__ = _open_soquet
+vars(fixup)["OutcomeSelect"] = fixup.Conditioned
+for changed in CHANGED.items():
+    _migrate(*changed)

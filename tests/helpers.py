@@ -1,7 +1,9 @@
 """Views of a circuit that share no code with `verify`: Qualtran's `flatten` and Cirq."""
 
+import csv
 import math
 from collections import Counter
+from pathlib import Path
 
 import cirq
 import numpy as np
@@ -10,7 +12,15 @@ from qualtran import Side
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 
-import qrom_bloqs as qb
+from qrom_bloqs.stages.loading import Loading
+
+
+def read_targets(name):
+    with Path(__file__).with_name(name).open() as file:
+        return [{key: int(n or 0) for key, n in row.items()} for row in csv.DictReader(file)]
+
+
+BUDGET_TARGETS = read_targets("budget_targets.csv")
 
 
 def random_table(shape, bits, seed=0):
@@ -48,9 +58,7 @@ def flattened_gates(bloq):
 
 def counted_gates(bloq):
     _, leaves = bloq.call_graph(generalizer=[ignore_split_join, ignore_alloc_free])
-    return Counter(
-        {gate: n for gate, n in leaves.items() if not isinstance(gate, qb.stages.Select)}
-    )
+    return Counter({gate: n for gate, n in leaves.items() if not isinstance(gate, Loading)})
 
 
 def through_qualtran(bloq):

@@ -1,6 +1,4 @@
-import csv
 import itertools
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,11 +12,11 @@ from tests.helpers import (
     flattened_gates,
     qubits,
     random_table,
+    read_targets,
     toffolis,
 )
 
-with Path(__file__).with_name("toffoli_targets.csv").open() as file:
-    TARGETS = [{key: int(value) for key, value in row.items()} for row in csv.DictReader(file)]
+TARGETS = read_targets("toffoli_targets.csv")
 
 
 @pytest.mark.parametrize("row", TARGETS, ids=lambda row: f"{row['entries']}x{row['bits']}")

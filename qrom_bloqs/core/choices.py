@@ -58,7 +58,15 @@ class Choices(NamedTuple):
     symbolic: Callable[[Request], object] = _as_given
 
 
-def choose(cls: type[C], choices: Choices, table: Table, num_controls: Size, **given: object) -> C:
+def choose(
+    cls: type[C],
+    choices: Choices,
+    table: Table,
+    num_controls: Size,
+    total_budget: int | None = None,
+    /,
+    **given: object,
+) -> C:
     """The circuit with the fewest Toffolis that has the given options."""
     for name in given.keys() - {*_SHARED_OPTIONS, *choices.options}:
         known = ", ".join(_SHARED_OPTIONS + choices.options)
@@ -83,7 +91,7 @@ def choose(cls: type[C], choices: Choices, table: Table, num_controls: Size, **g
         best = choices.symbolic(request)
     else:
         families = list(choices.families(request))
-        if (best := cheapest(families, dirty, clean)) is None:
+        if (best := cheapest(families, dirty, clean, total_budget)) is None:
             fixed = "" if size is None else f" with block_size={size}"
             raise BudgetError(f"{cls.__name__}{fixed} {why_none_fits(families, dirty, clean)}")
     assert isinstance(best, cls)

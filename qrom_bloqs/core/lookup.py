@@ -90,6 +90,11 @@ class WordLookup(Lookup):
         """The lookup of the word that the targets end on."""
         return self
 
+    @property
+    def works_in_clean_qubits(self) -> bool:
+        """Whether it has clean workspace, which its unlookup may then use too."""
+        return False
+
     def unlookup(self, *args: object, **kwargs: object) -> Bloq:
         """Short for `Unlookup(self, ...)`."""
         return WordLookup.eraser(self, *args, **kwargs)

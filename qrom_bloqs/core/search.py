@@ -37,9 +37,14 @@ def only(circuit: C) -> Family[C]:
 
 
 def cheapest(
-    families: Iterable[Family[C]], dirty_budget: int | None, clean_budget: int | None
+    families: Iterable[Family[C]],
+    dirty_budget: int | None,
+    clean_budget: int | None,
+    total_budget: int | None = None,
 ) -> C | None:
     """The member with the fewest Toffolis within the budgets, ties going to fewer qubits.
+
+    `total_budget` limits the dirty and clean qubits together.
 
     Branch and bound: the range with the lowest floor is halved until it is a single member.
     """
@@ -62,6 +67,8 @@ def cheapest(
         if clean is None:  # It takes a bloq to know, so ask only for families that could win.
             clean = family.build(members[0]).num_clean
             if clean_budget is None or clean <= clean_budget:
+                if total_budget is not None:
+                    members = _within(members, family.num_dirty, total_budget - clean)
                 push(order, family, members, clean)
         elif _count(members) == 1:
             return family.build(members[0])

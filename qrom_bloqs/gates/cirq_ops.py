@@ -39,10 +39,8 @@ class CirqWriter:
         self._num_measurements = 0
 
     def write(self, flat: FlatCircuit, name: object) -> None:
-        num_gates = 0
-        for step in flat.steps:
-            num_gates += step.stage.num_gates if isinstance(step, Placed) else 1
-            refuse_if_too_large(name, num_gates)
+        advice = {step.stage.advice for step in flat.steps if isinstance(step, Placed)}
+        refuse_if_too_large(name, flat.count_gates(), "".join(sorted(advice)))
         for gate in flat.gates():
             if isinstance(gate, Foreign):
                 self._add_foreign(gate)

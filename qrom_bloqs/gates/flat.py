@@ -74,6 +74,9 @@ class FlatCircuit:
             else:
                 yield step
 
+    def count_gates(self) -> int:
+        return sum(step.stage.num_gates if isinstance(step, Placed) else 1 for step in self.steps)
+
     def add(self, bloq: Bloq, inputs: Wires) -> Wires:
         """Append a bloq on the wires of its left registers, and return those of its right ones."""
         if isinstance(bloq, CompositeBloq):

@@ -61,6 +61,13 @@ def fan_out(pauli: Kind, flag: int | None, targets: Iterable[int]) -> list[Gate]
     return [Gate(pauli_kind(pauli, bool(controls)), controls, wires)] if wires else []
 
 
+def negate(flag: int | None, any_qubit: int) -> list[Gate]:
+    """The sign −1. With no flag it is global, and (ZX)² on any qubit makes it exactly."""
+    if flag is not None:
+        return [Gate(Kind.Z, (), (flag,))]
+    return [Gate(Kind.X, (), (any_qubit,)), Gate(Kind.Z, (), (any_qubit,))] * 2
+
+
 def count_gates(gates: Iterable[Gate]) -> int:
     return sum(len(gate.targets) for gate in gates)
 

@@ -2,6 +2,7 @@
 
 import abc
 from collections.abc import Iterator
+from typing import ClassVar
 
 from qualtran import Bloq, BloqBuilder, DecomposeTypeError, SoquetT
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
@@ -13,16 +14,19 @@ from qrom_bloqs.sizes import Size, plain
 MAX_GATES = 5_000_000
 
 
-def refuse_if_too_large(bloq: object, num_gates: int) -> None:
+def refuse_if_too_large(bloq: object, num_gates: int, advice: str = "") -> None:
     if num_gates > MAX_GATES:
         raise ValueError(
             f"{bloq} is too large to write out: it needs some {num_gates:,} gates or more, and the "
-            f"limit is {MAX_GATES:,}. Its counts still work, and with data so does verify."
+            f"limit is {MAX_GATES:,}. Its counts still work, and with data so does verify.{advice}"
         )
 
 
 class GateSource(Bloq):
     """A bloq that states its gates once, in `gates`, and counts them without making them."""
+
+    advice: ClassVar[str] = ""
+    """What else to do if it is too large to write out."""
 
     @abc.abstractmethod
     def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
@@ -55,7 +59,7 @@ class GateSource(Bloq):
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         self.require_gates()
-        refuse_if_too_large(self, self.num_gates)
+        refuse_if_too_large(self, self.num_gates, self.advice)
         wires, ancillas = number_wires(self.signature, self.num_clean)
         return build_from_gates(bb, self.signature, wires, list(self.gates(wires, ancillas)), soqs)
 

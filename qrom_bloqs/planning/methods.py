@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
 from qrom_bloqs.lookups.bit_packets import BitPacketQROM
+from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
 from qrom_bloqs.lookups.runs import RunSkippingQROM, toffoli_floor
 from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
@@ -56,6 +57,7 @@ METHODS: list[Circuit | Formula] = [
     Formula("dense (Motlagh)", published.dense),
     Circuit("dense", DenseQROM, DensePhaseLookup, floor=lambda table: 0),
     Formula("clean SelectSwap", published.clean_select_swap, "formula only, needs clean qubits"),
+    Circuit("clean", CleanQROM, CleanPhaseLookup, compared=False),
     Circuit("runs", RunSkippingQROM, fixed={"block_size": 1}, compared=False, floor=toffoli_floor),
 ]
 

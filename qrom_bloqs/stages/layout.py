@@ -11,7 +11,17 @@ from qualtran.symbolics import is_symbolic, log2
 
 from qrom_bloqs.gates.kinds import Wires
 from qrom_bloqs.sizes import Size, Sizes, ceil_div, ceil_log2, exact, plain, positive, ratio
+from qrom_bloqs.stages.products import bitsize_of, values_of
 from qrom_bloqs.tables import BitArray, Table
+
+
+def address_wires(table: Table, wires: Wires) -> list[int]:
+    """The address bits that tell entries apart, least significant first."""
+    address: list[int] = []
+    for register in reversed(table.selection_registers):
+        used = ceil_log2(register.dtype.iteration_length_or_zero())
+        address += wires[register.name][::-1][:used]
+    return address
 
 
 def _sizes_of(table: Table) -> Table:
@@ -83,21 +93,15 @@ class Layout:
 
     @cached_property
     def q_bitsize(self) -> Size:
-        return sum(map(ceil_log2, self.grid_shape))
+        return bitsize_of(self.grid_shape)
 
     def q_values(self) -> NDArray[np.int64]:
         """The bits of q at each block, as a number. Several axes leave gaps between these."""
-        values = np.zeros(1, np.int64)
-        for length in self.grid_shape:
-            values = np.add.outer(values << ceil_log2(length), np.arange(length)).ravel()
-        return values
+        return values_of(self.grid_shape)
 
     def address_wires(self, wires: Wires) -> tuple[list[int], list[int]]:
         """The wires of q and of r, least significant first."""
-        address: list[int] = []
-        for register in reversed(self.table.selection_registers):
-            used = ceil_log2(register.dtype.iteration_length_or_zero())
-            address += wires[register.name][::-1][:used]
+        address = address_wires(self.table, wires)
         return address[self.log_block_size :], address[: self.log_block_size]
 
     def target_wires(self, wires: Wires) -> list[int]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from enum import Enum
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import attrs
 import numpy as np
@@ -12,11 +12,12 @@ from qualtran import Bloq, BloqBuilder, Signature, SoquetT, bloq_example
 from qualtran.resource_counting.generalizers import ignore_split_join
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, pauli_kind, tally
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, negate, pauli_kind, tally
 from qrom_bloqs.gates.source import refuse_if_too_large
 from qrom_bloqs.sizes import Size, as_size
 from qrom_bloqs.stages.base import ControllableStage, numbered, register
 from qrom_bloqs.stages.layout import Layout
+from qrom_bloqs.stages.loading import Loading
 from qrom_bloqs.stages.walks import Counts, Leaf, one_hot_counts, one_hot_walk, product_walk
 from qrom_bloqs.tables import BitArray, Bits, Table
 
@@ -27,7 +28,7 @@ class Walk(Enum):
 
 
 @attrs.frozen
-class Select(ControllableStage):
+class Select(ControllableStage, Loading):
     """Walk q, and at each block apply X and Z gates that are given by a row of bits.
 
     Use `build_from_data` or `build_from_bitsize` for the paper's Select, which XORs words.
@@ -121,9 +122,10 @@ class Select(ControllableStage):
     def signature(self) -> Signature:
         return self._signature(register("dirty", self.num_dirty), targets=bool(self.target_x))
 
-    def has_data(self) -> bool:
-        loads = self.target_x, self.dirty_x, self.dirty_z, self.signs
-        return all(bits.known for bits in loads if bits)
+    @property
+    def degrees(self) -> dict[str, int]:
+        """A sign comes from an X that passes a Z."""
+        return {"target_x": 1, "dirty_x": 1, "dirty_z": 1, "signs": 2 if self.dirty_z else 1}
 
     @property
     def is_own_inverse(self) -> bool:
@@ -141,26 +143,31 @@ class Select(ControllableStage):
         )
         return super().build_composite_bloq(bb, **soqs)
 
-    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
-        x_leaf, z_leaf = self.pauli_leaf(Kind.X, wires), self.pauli_leaf(Kind.Z, wires)
-        signs = self.signs.array()[:, 0] if self.signs else np.zeros(self._num_rows)
+    def gates_of(
+        self, terms: Sequence[tuple[tuple[int, ...], Self]], wires: Wires, ancillas: list[int]
+    ) -> Iterator[Gate]:
+        paulis = [
+            (conditions, load)
+            for pauli in (Kind.X, Kind.Z)
+            for conditions, term in terms
+            if (load := term.pauli_leaf(pauli, wires))
+        ]
+        signs = [(conditions, term.signs.array()[:, 0]) for conditions, term in terms if term.signs]
+        qubits = [*(wire for r in self.signature for wire in wires[r.name]), *ancillas]
 
         def leaf(row: int, flag: int | None) -> Iterator[Gate]:
-            yield from x_leaf(row, flag)
-            yield from z_leaf(row, flag)
-            if signs[row]:
-                yield from self.negate(flag, wires, ancillas)
+            loads = [(conditions, load(row, flag)) for conditions, load in paulis]
+            loads += [(when, negate(flag, qubits[0])) for when, rows in signs if rows[row]]
+            for conditions, gates in loads:
+                yield from (Gate(*gate[:3], conditions) for gate in gates) if conditions else gates
 
-        return self.walk_blocks(wires, ancillas, leaf)
-
-    def walk_blocks(self, wires: Wires, ancillas: list[int], leaf: Leaf) -> Iterator[Gate]:
         q, _ = self.layout.address_wires(wires)
         values = self._q_values().tolist()
         if self.walk is Walk.PRODUCT:
             return product_walk(values, q, self._root(wires), ancillas, leaf)
         return one_hot_walk(values, q, self._root(wires), ancillas, leaf, exact=False)
 
-    def pauli_leaf(self, pauli: Kind, wires: Wires) -> Leaf:
+    def pauli_leaf(self, pauli: Kind, wires: Wires) -> Leaf | None:
         """The X gates, or the Z gates, of each row."""
         loads: list[tuple[BitArray, Sequence[int]]] = []
         if pauli is Kind.X and self.target_x:
@@ -170,18 +177,10 @@ class Select(ControllableStage):
         if dirty and dirty.columns:
             loads.append((dirty.array(), wires["dirty"]))
         if not loads:
-            return lambda row, flag: ()
+            return None
         rows = np.hstack([bits for bits, _ in loads]).view(bool)
         qubits = np.array([w for bits, some in loads for w in some[: bits.shape[1]]], dtype=object)
         return lambda row, flag: fan_out(pauli, flag, qubits[rows[row]].tolist())
-
-    def negate(self, flag: int | None, wires: Wires, ancillas: list[int]) -> list[Gate]:
-        """The sign −1. With no flag it is global, and (ZX)² on any qubit makes it exactly."""
-        if flag is not None:
-            return [Gate(Kind.Z, (), (flag,))]
-        qubit = next((w for r in self.signature for w in wires[r.name]), None)
-        targets = (ancillas[0] if qubit is None else qubit,)
-        return [Gate(Kind.X, (), targets), Gate(Kind.Z, (), targets)] * 2
 
     def gate_counts(self) -> dict[Bloq, Size]:
         return tally(*self.walk_counts(), *self.load_counts())

@@ -57,6 +57,9 @@ class Bits:
             return self.columns
         return int.from_bytes(self.packed[: (self.columns + 7) // 8]).bit_count()
 
+    def __xor__(self, other: "Bits") -> "Bits":
+        return attrs.evolve(self, packed=(self.packed_rows() ^ other.packed_rows()).tobytes())
+
     def __repr__(self) -> str:
         return f"Bits({self.rows} × {self.columns}{'' if self.known else ', unknown'})"
 

@@ -16,6 +16,7 @@ from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.gates.flat import Placed
 from qrom_bloqs.gates.source import MAX_GATES
 from qrom_bloqs.lookups.unlookup import Unlookup
+from qrom_bloqs.lookups.unlookup.fixup import Conditioned
 from qrom_bloqs.sizes import as_size
 from qrom_bloqs.stages.transversal import Hadamards
 from qrom_bloqs.tables import Table
@@ -30,6 +31,7 @@ SAMPLE_WORK = 1 << 36
 """Gates times addresses: about half a minute. A table that takes four times this is sampled."""
 
 MAX_OUTCOME_BITS = 128
+MAX_OUTCOME_TERMS = 10_000
 SAMPLED_OUTCOMES = 8
 
 
@@ -119,9 +121,7 @@ def verify(
         circuit = MarkedCircuit(bloq, skip_consumers)
     except DecomposeTypeError as error:
         raise ValueError(f"verify cannot check {bloq}: {error}") from None
-    if isinstance(bloq, Unlookup) and (
-        table.word_size > MAX_OUTCOME_BITS or _count_gates(circuit) > MAX_GATES
-    ):
+    if isinstance(bloq, Unlookup) and _has_too_many_terms(bloq, circuit):
         return _check_sampled_outcomes(bloq, circuit.num_qubits, limit, rng, progress)
     report = check_circuit(bloq, table, circuit, limit, rng, progress)
 
@@ -144,7 +144,7 @@ def check_circuit(
     rng: random.Random,
     progress: bool,
 ) -> Report:
-    num_gates, toffolis = _count_gates(circuit), count_toffolis(bloq)
+    num_gates, toffolis = circuit.count_gates(), count_toffolis(bloq)
     if limit is None:
         affordable = max(SAMPLE_WORK // max(num_gates, 1), BATCH_SIZE)
         limit = affordable if table.num_entries > 4 * affordable else 4 * affordable
@@ -187,7 +187,7 @@ def check_circuit(
 def _check_sampled_outcomes(
     unlookup: Unlookup, num_qubits: int, limit: int | None, rng: random.Random, progress: bool
 ) -> Report:
-    """The fixed circuit grows with the square of the word, so run `fixup(s)` for some s."""
+    """The fixed circuit grows with the square or cube of the word, so run `fixup(s)` for some s."""
     table = unlookup.table
     words = [int.from_bytes(row.tobytes()) for row in table.words.packed_rows()]
     for _ in range(SAMPLED_OUTCOMES):
@@ -218,8 +218,13 @@ def _table_of(bloq: object) -> Table:
     return table
 
 
-def _count_gates(circuit: MarkedCircuit) -> int:
-    return sum(step.stage.num_gates if isinstance(step, Placed) else 1 for step in circuit.steps)
+def _has_too_many_terms(unlookup: Unlookup, circuit: MarkedCircuit) -> bool:
+    stages = [step.stage for step in circuit.steps if isinstance(step, Placed)]
+    return (
+        unlookup.table.word_size > MAX_OUTCOME_BITS
+        or circuit.count_gates() > MAX_GATES
+        or any(isinstance(s, Conditioned) and s.num_terms > MAX_OUTCOME_TERMS for s in stages)
+    )
 
 
 def _starts_with_hadamards(bloq: Bloq, table: Table, circuit: MarkedCircuit) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import sympy
 from qualtran import BloqBuilder, CtrlSpec, QAny, Register, Side
+from qualtran.bloqs.basic_gates import Hadamard
 from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.bloqs.data_loading.qrom import QROM
 
@@ -24,6 +25,7 @@ from tests.helpers import (
 LOOKUPS = [method.lookup for method in CIRCUITS.values() if not method.fixed]
 PHASE_LOOKUPS = [method.phase_lookup for method in CIRCUITS.values() if method.phase_lookup]
 XOR_LOOKUPS = [cls for cls in LOOKUPS if cls.build_from_data([1]).signature.thru_registers_only]
+BORROWERS = [cls for cls in LOOKUPS + PHASE_LOOKUPS if "Clean" not in cls.__name__]
 
 
 def build(cls, *data, block_size, **options):
@@ -138,6 +140,7 @@ def test_symbolic_signature_is_qroms(cls):
 def test_symbolic_counts_are_the_numeric_ones(cls):
     n, b, lam, c, mu = sympy.symbols("N b lambda c mu")
     own = {qb.BitPacketQROM: {"packet_size": mu}, qb.DenseQROM: {"num_dirty": mu * lam / 2}}
+    own[qb.CleanQROM] = {"spread": lam / 4}
     options = {"block_size": lam, "num_controls": c, **own.get(cls, {})}
     symbolic = cls.build_from_bitsize(n, b, **options)
     values = {n: 1024, b: 7, lam: 8, c: 3, mu: 3}
@@ -152,7 +155,7 @@ def test_classical_action_and_tensor_agree_with_qrom(cls):
     options = {"target_bitsizes": (2, 1), "num_controls": 1}
     bloq, qrom = build(cls, *data, block_size=2, **options), QROM.build_from_data(*data, **options)
     np.testing.assert_allclose(bloq.tensor_contract(), qrom.tensor_contract(), atol=1e-9)
-    views = [bloq] if cls is qb.DenseQROM else [bloq, flatten(bloq)]  # Dense has Hadamards.
+    views = [bloq] if Hadamard() in counted_gates(bloq) else [bloq, flatten(bloq)]
     for control, x in np.ndindex(2, 8):
         inputs = {"control": control, "selection": x, "target0_": 1, "target1_": 1}
         for view in views:
@@ -196,7 +199,7 @@ def test_a_controlled_algorithm_gives_the_control_to_its_lookup(had, spec):
         assert flat.call_classically(**inputs)[-1] == 3 * active
 
 
-@pytest.mark.parametrize("cls", LOOKUPS + PHASE_LOOKUPS)
+@pytest.mark.parametrize("cls", BORROWERS)
 def test_dirty_qubits_are_borrowed_or_lent(cls):
     data = random_table(16, 1)
     borrows, lent = (build(cls, data, block_size=4, dirty_register=flag) for flag in (False, True))
@@ -206,7 +209,7 @@ def test_dirty_qubits_are_borrowed_or_lent(cls):
     assert qubits(lent) == qubits(borrows) == qubits(lent.decompose_bloq())
 
 
-@pytest.mark.parametrize("cls", LOOKUPS)
+@pytest.mark.parametrize("cls", [cls for cls in LOOKUPS if cls in BORROWERS])
 def test_blocks_of_one_need_no_dirty_qubits(cls):
     bloq = cls.build_from_bitsize(100, 8, dirty_budget=0, dirty_register=True)
     assert (bloq.block_size, bloq.num_dirty) == (1, 0)

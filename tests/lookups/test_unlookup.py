@@ -97,7 +97,7 @@ def test_without_the_quadratic_signs_it_fails(monkeypatch):
     data = random_table(16, 3)
     unlookup = qb.DenseQROM.build_from_data(data).unlookup(block_size=4)
     qb.verify(unlookup)
-    monkeypatch.setattr("qrom_bloqs.lookups.unlookup.fixup.OutcomeSelect._has_pairs", False)
+    monkeypatch.setattr(qb.stages.Select, "degrees", {"dirty_x": 1, "dirty_z": 1, "signs": 1})
     with pytest.raises(qb.VerificationError, match="phase is wrong"):
         qb.verify(unlookup)
 

@@ -16,9 +16,10 @@ from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop
 from qrom_bloqs.core.lookup import Lookup, PhaseLookup, WordLookup
 from qrom_bloqs.gates.kinds import tally
 from qrom_bloqs.lookups.dense.choices import CHOICES
-from qrom_bloqs.lookups.dense.encoding import Encoding, encode, moebius
+from qrom_bloqs.lookups.dense.encoding import Encoding, encode
 from qrom_bloqs.sizes import Size, ceil_div, exact, non_negative
 from qrom_bloqs.stages import DenseRestore, Read, Select
+from qrom_bloqs.stages.products import moebius
 from qrom_bloqs.stages.select import Walk
 from qrom_bloqs.stages.transversal import Hadamards
 from qrom_bloqs.tables import Bits
@@ -80,7 +81,7 @@ class DenseLookup(Lookup):
     def _plain_walk(self) -> Select:
         rows = Bits(self.layout.num_blocks, self.table.word_size)
         if self.loads_data:
-            rows = moebius(self.layout, self.table.words)
+            rows = moebius(self.layout.grid_shape, self.table.words)
         return self.select(
             walk=Walk.PRODUCT, index=0, **{"target_x" if self._has_target else "signs": rows}
         )

@@ -1,12 +1,12 @@
 """What the dense lookup's Selects apply, signs included. docs/dense.md derives it."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from qrom_bloqs.sizes import ceil_div, ceil_log2
+from qrom_bloqs.sizes import ceil_div
 from qrom_bloqs.stages import Layout
+from qrom_bloqs.stages.products import subset_pairs
 from qrom_bloqs.tables import BitArray, Bits
 
 _PARITY = np.array([byte.bit_count() % 2 for byte in range(256)], np.uint8)
@@ -29,21 +29,13 @@ def encode(layout: Layout, words: Bits, num_dirty: int) -> Encoding:
     # The X gates of each Select pass the Z gates that the Selects before it left standing.
     signs = _dot(z_before, x)
     # The Möbius transform, in the Pauli group: within a Select, X gates pass earlier Z gates too.
-    for clear, set_ in _pairs(layout):
+    for clear, set_ in subset_pairs(layout.grid_shape):
         x[set_] ^= x[clear]
         z[set_] ^= z[clear]
         signs[set_] ^= signs[clear] ^ _dot(z[clear], x[set_])
     columns = (ceil_div(cells.shape[1], 2 * num_dirty) + 1) * num_dirty
     x_bits, z_bits = (Bits(len(cells), columns, plane.tobytes()) for plane in (x, z))
     return Encoding(x_bits, z_bits, Bits.of(signs[:, None]))
-
-
-def moebius(layout: Layout, rows: Bits) -> Bits:
-    """The rows whose XOR over all the subsets of q's set bits is row q."""
-    packed = rows.packed_rows().copy()
-    for clear, set_ in _pairs(layout):
-        packed[set_] ^= packed[clear]
-    return Bits(rows.rows, rows.columns, packed.tobytes())
 
 
 def _held(cells: BitArray, num_dirty: int) -> tuple[BitArray, BitArray]:
@@ -56,14 +48,3 @@ def _held(cells: BitArray, num_dirty: int) -> tuple[BitArray, BitArray]:
 
 def _dot(first: BitArray, second: BitArray) -> BitArray:
     return _PARITY[np.bitwise_xor.reduce(first & second, axis=1)]
-
-
-def _pairs(layout: Layout) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """For each bit of q from the top: the blocks that have it set, and the same with it clear."""
-    blocks, stride = np.arange(layout.num_blocks), layout.num_blocks
-    for length in layout.grid_shape:
-        stride //= length
-        position = blocks // stride % length
-        for bit in reversed(range(ceil_log2(length))):
-            set_ = np.flatnonzero(position >> bit & 1)
-            yield set_ - (stride << bit), set_

@@ -29,16 +29,15 @@ from qualtran.drawing import WireSymbol
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 from qualtran.simulation.classical_sim import ClassicalValT
-from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
-from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.core.wiring import add_by_name, allocate, control_system, join, split
 from qrom_bloqs.costs import lookup_width
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
-from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
+from qrom_bloqs.lookups.dense import DenseQROM
+from qrom_bloqs.lookups.unlookup.choices import plan_fixup
 from qrom_bloqs.lookups.unlookup.fixup import Fixup
-from qrom_bloqs.sizes import Size, Sizes, as_budget, is_sequence, plain
+from qrom_bloqs.sizes import Size, Sizes, is_sequence, plain
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.base import lookup_symbol, register
 from qrom_bloqs.stages.transversal import Forget, Measure
@@ -55,10 +54,14 @@ class Unlookup(Bloq):
 
     Args:
         lookup: One of our lookups, or Qualtran's `QROM` or `SelectSwapQROM`.
-        phase_lookup: The class of the phase lookup.
+        phase_lookup: The class of the phase lookup. By default `DensePhaseLookup`, or with a clean
+            budget, the cheapest.
         block_size: Its block size, λ′.
         dirty_budget: The dirty qubits that it may use. With neither this nor `block_size`, as many
             as the lookup used. It never uses more than a lent register has.
+        clean_budget: The clean qubits that it may use, for anything. By default, as many as a
+            lookup with clean workspace used, and for any other, as many as the walks need.
+        options: Those of the phase lookup alone, such as `num_flags` and `spread`.
 
     Registers:
         control, selection: As in the lookup.
@@ -69,45 +72,28 @@ class Unlookup(Bloq):
     lookup: WordLookup | QROM | SelectSwapQROM
     _plan: PhaseLookup
     _num_lent: Size = attrs.field(repr=False)
+    _num_borrowed: Size | None = attrs.field(default=None, repr=False)
 
     def __init__(
         self,
         lookup: Bloq,
-        phase_lookup: type[PhaseLookup] = DensePhaseLookup,
+        phase_lookup: type[PhaseLookup] | None = None,
         block_size: Size | None = None,
         dirty_budget: Size | None = None,
+        clean_budget: Size | None = None,
+        **options: object,
     ) -> None:
-        if not (isinstance(phase_lookup, type) and issubclass(phase_lookup, PhaseLookup)):
-            raise TypeError(
-                "phase_lookup must be the class DensePhaseLookup or SelectCopyPhaseLookup, "
-                f"not {phase_lookup!r}."
-            )
         source = lookup.last_lookup if isinstance(lookup, WordLookup) else lookup
-        table = _table_of(source)
-        used, lent = getattr(source, "num_dirty", 0), getattr(source, "dirty_register", False)
-        budget = as_budget(dirty_budget, "dirty_budget")
-        if is_symbolic(table, block_size, budget, used):
-            block_size = sympy.Symbol("lambda'") if block_size is None else block_size
-        elif lent or (budget is None and block_size is None):
-            budget = used if budget is None else min(budget, used)
-        try:
-            plan = phase_lookup.build_from_table(
-                table.with_word(1),
-                source.num_controls,
-                block_size=block_size,
-                dirty_budget=None if budget is None else budget + table.word_size,
-                dirty_register=True,
-            )
-        except BudgetError as error:
-            raise BudgetError(
-                f"Unlookup has {budget} dirty qubits from its budget or lent register, and "
-                f"{table.word_size} measured ones: {error}"
-            ) from None
-        self.__attrs_init__(source, plan, used if lent else 0)
+        budgets = dirty_budget, clean_budget
+        plan, borrowed = plan_fixup(
+            source, _table_of(source), phase_lookup, block_size, *budgets, options
+        )
+        lent = source.num_dirty if getattr(source, "dirty_register", False) else 0
+        self.__attrs_init__(source, plan, lent, borrowed)
 
     def _replace(self, lookup: Bloq, plan: PhaseLookup, num_lent: Size) -> Self:
         other = object.__new__(type(self))
-        other.__attrs_init__(lookup, plan, num_lent)
+        other.__attrs_init__(lookup, plan, num_lent, self._num_borrowed)
         return other
 
     def with_lent_register(self) -> Self:
@@ -132,6 +118,8 @@ class Unlookup(Bloq):
     @cached_property
     def num_dirty(self) -> Size:
         """The dirty qubits beyond the measured ones."""
+        if self._num_borrowed is not None:
+            return self._num_borrowed
         return _excess(self._plan.num_dirty, self.table.word_size)
 
     @property

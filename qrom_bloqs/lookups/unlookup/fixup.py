@@ -1,32 +1,35 @@
 """The phase lookup of g(x) = s · f(x), as one fixed circuit that reads the outcomes s."""
 
 import itertools
+import math
 from collections.abc import Iterator
-from functools import cached_property
-from typing import ClassVar
+from functools import cached_property, reduce
+from operator import xor
 
 import attrs
 import numpy as np
 from qualtran import Bloq, Register, Signature
+from qualtran.drawing import WireSymbol
 
 from qrom_bloqs.core.construction import Construction
 from qrom_bloqs.core.figure import Figure, Loop, unroll
 from qrom_bloqs.core.lookup import PhaseLookup
-from qrom_bloqs.gates.kinds import Gate, Kind, Wires
+from qrom_bloqs.gates.kinds import Gate, Wires
+from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages import Select
-from qrom_bloqs.stages.base import Stage
+from qrom_bloqs.stages import Layout
+from qrom_bloqs.stages.loading import Loading
 from qrom_bloqs.stages.transversal import outcome_register
 from qrom_bloqs.tables import BitArray
 
 
 @attrs.frozen(kw_only=True)
 class Fixup(Construction):
-    """The stages of `plan`, a phase lookup with no data, whose Selects load s · f for table f."""
+    """The stages of `plan`, a phase lookup with no data, whose stages load s · f for table f."""
 
     plan: PhaseLookup
 
-    def for_outcome(self, outcome: BitArray) -> PhaseLookup:
+    def for_outcome(self, outcome: np.ndarray) -> PhaseLookup:
         """The same circuit with the outcome known."""
         bits = np.bitwise_xor.reduce(self._words[:, outcome == 1], axis=1)
         return attrs.evolve(self.plan, table=self.plan.table.with_bits(bits[:, None]))
@@ -36,8 +39,16 @@ class Fixup(Construction):
         return self.table.words.array()
 
     @cached_property
-    def bit_lookups(self) -> list[PhaseLookup]:
-        return [self.for_outcome(unit) for unit in np.eye(self.table.word_size, dtype=np.uint8)]
+    def layout(self) -> Layout:
+        return self.plan.layout
+
+    @property
+    def scratch_registers(self) -> list[Register]:
+        return self.plan.scratch_registers
+
+    @cached_property
+    def stage_ancillas(self) -> Size:
+        return self.plan.stage_ancillas
 
     @property
     def num_dirty(self) -> Size:
@@ -57,91 +68,89 @@ class Fixup(Construction):
         return [rounds if isinstance(part, Loop) else wrap(part) for part in self.plan.figure()]
 
     def _conditioned(self, stage: Bloq) -> Bloq:
-        return OutcomeSelect(stage.layout, stage, self) if isinstance(stage, Select) else stage
+        return Conditioned(stage, self) if isinstance(stage, Loading) else stage
 
 
 @attrs.frozen
-class OutcomeSelect(Stage):
-    """A Select whose Clifford gates are classically controlled. It counts as its worst case.
+class Conditioned(GateSource):
+    """A stage whose Clifford gates are classically controlled. It counts as its worst case.
 
-    Its X and Z gates are linear in s, so those for bit j of the word run if s_j is 1. Dense signs
-    come from pairs of an X and a Z, so they are quadratic in s: some wait for two outcomes.
+    Its data is a polynomial in s. The gates of each term run if that term's bits of s are all 1.
     """
 
-    select: Select
+    stage: Loading
     fixup: Fixup = attrs.field(repr=False)
 
-    address_part: ClassVar[str] = "q"
+    advice = " Or measure the targets yourself, and export fixup(s) for the outcome s."
 
     @cached_property
     def signature(self) -> Signature:
-        return Signature([*self.select.signature, *self.fixup.own_registers])
+        return Signature([*self.stage.signature, *self.fixup.own_registers])
 
-    @property
-    def is_own_inverse(self) -> bool:
-        return False
+    def is_symbolic(self) -> bool:
+        return self.fixup.is_symbolic() or GateSource.is_symbolic(self)
 
     def has_data(self) -> bool:
         return self.fixup.has_data()
 
     @property
     def num_clean(self) -> Size:
-        return self.select.num_clean
+        return self.stage.num_clean
+
+    @property
+    def _degrees(self) -> dict[str, int]:
+        return {name: d for name, d in self.stage.degrees.items() if getattr(self.stage, name)}
+
+    @property
+    def num_terms(self) -> int:
+        return math.comb(self.fixup.table.word_size, max(self._degrees.values(), default=0))
 
     @property
     def num_gates(self) -> Size:
         """An estimate, in which half the gates that might be there are."""
         b = self.fixup.table.word_size
-        pairs = b * (b - 1) // 2 * self.layout.num_blocks if self._has_pairs else 0
-        return (b * self.select.num_gates + pairs) // 2
-
-    @property
-    def _has_pairs(self) -> bool:
-        return bool(self.select.signs and self.select.dirty_z)
+        higher = (
+            math.comb(b, d) * getattr(self.stage, name).count()
+            for name, degree in self._degrees.items()
+            for d in range(2, degree + 1)
+        )
+        return (b * self.stage.num_gates + sum(higher)) // 2
 
     def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
         outcomes = wires["outcome"]
-        selects = [self._select_of(lookup) for lookup in self.fixup.bit_lookups]
-        leaves = [
-            (select.pauli_leaf(pauli, wires), (outcome,))
-            for pauli in (Kind.X, Kind.Z)
-            for select, outcome in zip(selects, outcomes, strict=True)
-        ]
-        terms = self._sign_terms(selects) if self.select.signs else {}
+        terms = [(tuple(outcomes[j] for j in bits), term) for bits, term in self._terms.items()]
+        return self.stage.gates_of(terms, wires, ancillas)
 
-        def leaf(row: int, flag: int | None) -> Iterator[Gate]:
-            for pauli_leaf, conditions in leaves:
-                yield from (gate._replace(conditions=conditions) for gate in pauli_leaf(row, flag))
-            for bits, signs in terms.items():
-                if signs[row]:
-                    conditions_ = tuple(outcomes[j] for j in bits)
-                    for gate in self.select.negate(flag, wires, ancillas):
-                        yield gate._replace(conditions=conditions_)
-
-        return self.select.walk_blocks(wires, ancillas, leaf)
-
-    def _select_of(self, lookup: PhaseLookup) -> Select:
-        k = self.select.index or 0
-        stages = unroll(lookup.figure(), lambda loop: loop.round(k) if k < loop.size else [])
-        return next(stage for stage in stages if isinstance(stage, Select) and stage.index == k)
-
-    def _sign_terms(self, selects: list[Select]) -> dict[tuple[int, ...], BitArray]:
-        """The signs as a polynomial in s, from its values where one or two bits of s are set."""
-        terms: dict[tuple[int, ...], BitArray] = {(j,): _signs(s) for j, s in enumerate(selects)}
-        if self._has_pairs:
-            units = np.eye(len(selects), dtype=np.uint8)
-            for i, j in itertools.combinations(range(len(selects)), 2):
-                both = self._select_of(self.fixup.for_outcome(units[i] | units[j]))
-                terms[i, j] = _signs(both) ^ terms[i,] ^ terms[j,]
+    @cached_property
+    def _terms(self) -> dict[tuple[int, ...], Loading]:
+        """The coefficient of each product of outcomes, from the stage where just those are 1."""
+        b, degrees = self.fixup.table.word_size, self._degrees
+        terms: dict[tuple[int, ...], Loading] = {}
+        for size in range(1, max(degrees.values(), default=0) + 1):
+            for bits in itertools.combinations(range(b), size):
+                stage = self._stage_of(self.fixup.for_outcome(np.bincount(bits, minlength=b)))
+                parts = (part for n in range(1, size) for part in itertools.combinations(bits, n))
+                summands = stage, *(terms[part] for part in parts)
+                fields = {
+                    name: reduce(xor, (getattr(s, name) for s in summands)) if size <= d else None
+                    for name, d in degrees.items()
+                }
+                terms[bits] = attrs.evolve(stage, **fields)
         return terms
 
+    def _stage_of(self, lookup: PhaseLookup) -> Loading:
+        """The stage that ours stands for, in a lookup with data."""
+        k = getattr(self.stage, "index", 0)
+        stages = unroll(lookup.figure(), lambda loop: loop.round(k) if k < loop.size else [])
+        return next(
+            s for s in stages if type(s) is type(self.stage) and getattr(s, "index", 0) == k
+        )
+
     def gate_counts(self) -> dict[Bloq, Size]:
-        return self.select.gate_counts()
+        return self.stage.gate_counts()
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        return self.stage.wire_symbol(reg, idx)
 
     def __str__(self) -> str:
-        return str(self.select)
-
-
-def _signs(select: Select) -> BitArray:
-    assert select.signs is not None
-    return select.signs.array()[:, 0]
+        return str(self.stage)

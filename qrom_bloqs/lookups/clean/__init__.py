@@ -1,0 +1,3 @@
+from qrom_bloqs.lookups.clean.circuit import CleanPhaseLookup, CleanQROM
+
+__all__ = ["CleanPhaseLookup", "CleanQROM"]

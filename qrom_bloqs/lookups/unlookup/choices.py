@@ -1,0 +1,99 @@
+"""The phase lookup of an unlookup, within its budgets and the measured qubits."""
+
+import attrs
+import sympy
+from qualtran import Bloq
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.core.choices import choose
+from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
+from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
+from qrom_bloqs.lookups.dense import DensePhaseLookup
+from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup
+from qrom_bloqs.sizes import Size, as_budget
+from qrom_bloqs.stages.products import bitsize_of
+from qrom_bloqs.tables import Table
+
+_PHASE_LOOKUPS = DensePhaseLookup, SelectCopyPhaseLookup, CleanPhaseLookup
+
+
+def plan_fixup(
+    lookup: Bloq,
+    table: Table,
+    cls: type[PhaseLookup] | None,
+    block_size: Size | None,
+    dirty_budget: Size | None,
+    clean_budget: Size | None,
+    options: dict[str, object],
+) -> tuple[PhaseLookup, Size | None]:
+    """The phase lookup with no data, and its dirty qubits if not all beyond the measured ones."""
+    if not (cls is None or isinstance(cls, type) and issubclass(cls, PhaseLookup)):
+        names = ", ".join(known.__name__ for known in _PHASE_LOOKUPS)
+        raise TypeError(f"phase_lookup must be one of the classes {names}, not {cls!r}.")
+    dirty, clean = as_budget(dirty_budget, "dirty_budget"), as_budget(clean_budget, "clean_budget")
+    used, lent = getattr(lookup, "num_dirty", 0), getattr(lookup, "dirty_register", False)
+    if is_symbolic(table, block_size, dirty, clean, used):
+        return _symbolic(lookup, table, cls, block_size, dirty, clean, options), None
+
+    is_open = block_size is None and not options
+    if lent or (dirty is None and is_open):
+        dirty = used if dirty is None else min(dirty, used)
+    inherits = isinstance(lookup, WordLookup) and lookup.works_in_clean_qubits
+    if clean is None and is_open and (inherits or cls is CleanPhaseLookup):
+        controls = 1 if is_symbolic(lookup.num_controls) else lookup.num_controls
+        walks = bitsize_of(table.shape) + controls
+        clean = attrs.evolve(lookup, num_controls=controls).num_clean if inherits else walks
+    classes = [cls] if cls else _PHASE_LOOKUPS if clean is not None else [DensePhaseLookup]
+    if cls is None and (options or clean is None and inherits):
+        classes = [DensePhaseLookup if "num_dirty" in options else CleanPhaseLookup]
+
+    b, plans, refusals = table.word_size, [], []
+    room = None if clean is None else clean + b
+    total = None if dirty is None else dirty + (b if room is None else room)
+    for candidate in classes:
+        given = {"block_size": block_size, "dirty_budget": total, "clean_budget": room, **options}
+        try:
+            sizes = table.with_word(1), lookup.num_controls, None if room is None else total
+            plans.append(choose(candidate, candidate.choices, *sizes, dirty_register=True, **given))
+        except BudgetError as error:
+            refusals.append(error)
+    if not plans:
+        also = "" if clean is None else f"{clean} clean ones, "
+        raise BudgetError(
+            f"Unlookup has {dirty} dirty qubits from its budget or lent register, {also}and "
+            f"{b} measured ones: {refusals[0]}"
+        )
+    plan = min(plans, key=lambda plan: (plan.stage_toffolis, plan.num_dirty + plan.num_clean))
+    if room is None:
+        return plan, None
+    beyond_measured = max(plan.num_dirty - min(b, room - plan.num_clean), 0)
+    return plan, beyond_measured if dirty is None else min(beyond_measured, dirty)
+
+
+def _symbolic(
+    lookup: Bloq,
+    table: Table,
+    cls: type[PhaseLookup] | None,
+    block_size: Size | None,
+    dirty: Size | None,
+    clean: Size | None,
+    options: dict[str, object],
+) -> PhaseLookup:
+    b = table.word_size
+    if cls is None:
+        is_clean = isinstance(lookup, CleanQROM) or options.keys() & {"num_flags", "spread"}
+        cls = CleanPhaseLookup if is_clean else DensePhaseLookup
+    if cls is not CleanPhaseLookup:
+        block_size = sympy.Symbol("lambda'") if block_size is None else block_size
+    elif block_size is None and not options and isinstance(lookup, CleanQROM):
+        options = {"num_flags": lookup.num_flags, "spread": lookup.spread}
+    return cls.build_from_table(
+        table.with_word(1),
+        lookup.num_controls,
+        block_size=block_size,
+        dirty_budget=None if dirty is None else dirty + b,
+        clean_budget=None if clean is None else clean + b,
+        dirty_register=True,
+        **options,
+    )
