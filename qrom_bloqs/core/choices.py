@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.search import BudgetError, C, Family, cheapest, only, why_none_fits
+from qrom_bloqs.core.search import BudgetError, C, Family, cheapest, only, refusal
 from qrom_bloqs.sizes import Size, as_budget, as_size
 from qrom_bloqs.tables import Table
 
@@ -21,6 +21,7 @@ class Request(NamedTuple, Generic[C]):
 
     make: Callable[..., C]
     table: Table
+    num_controls: int
     block_size: Size | None
     dirty_budget: Size | None
     clean_budget: Size | None
@@ -83,7 +84,7 @@ def choose(
     dirty, clean = (as_budget(options.pop(n, None), n) for n in ("dirty_budget", "clean_budget"))
     planned = 1 if is_symbolic(controls) else controls
     make = partial(cls, table=table.without_data(), num_controls=planned)
-    request = Request(make, table.without_data(), size, dirty, clean, options)
+    request = Request(make, table.without_data(), planned, size, dirty, clean, options)
 
     if is_symbolic(table, size, dirty, clean) or any(
         isinstance(value, sympy.Expr) and value.free_symbols for value in options.values()
@@ -93,7 +94,7 @@ def choose(
         families = list(choices.families(request))
         if (best := cheapest(families, dirty, clean, total_budget)) is None:
             fixed = "" if size is None else f" with block_size={size}"
-            raise BudgetError(f"{cls.__name__}{fixed} {why_none_fits(families, dirty, clean)}")
+            raise refusal(cls.__name__ + fixed, families, dirty, clean)
     assert isinstance(best, cls)
     best = attrs.evolve(best, table=table, num_controls=controls, dirty_register=bool(lent))
     if dirty is not None:

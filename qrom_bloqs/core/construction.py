@@ -24,6 +24,7 @@ from qrom_bloqs.sizes import Size, exact, largest, non_negative, plain, positive
 from qrom_bloqs.stages import Layout, Select
 from qrom_bloqs.stages.base import box_symbol, lookup_symbol, register
 from qrom_bloqs.stages.controls import AndControls
+from qrom_bloqs.stages.rewired import Rewired
 from qrom_bloqs.tables import Table
 
 MAX_OPEN_ROUNDS = 64
@@ -139,6 +140,22 @@ class Construction(Bloq):
         """Makes a Select on our registers, from what it loads."""
         return partial(Select, self.layout, self.num_dirty, is_controlled=self.is_controlled)
 
+    @property
+    def rank(self) -> tuple[Size, Size]:
+        """Its Toffolis and then its qubits, without those that join the controls."""
+        return self.stage_toffolis, plain(self.num_dirty + self.num_clean - self._joined_controls)
+
+    @cached_property
+    def stage_registers(self) -> tuple[Register, ...]:
+        """All the registers that the stages see."""
+        return (
+            *register("control", int(self.is_controlled)),
+            *self.table.selection_registers,
+            *(attrs.evolve(own, side=Side.THRU) for own in self.own_registers),
+            *self.scratch_registers,
+            *register("dirty", self.num_dirty),
+        )
+
     def rounds(self, start: Size, stop: Size) -> list[Bloq]:
         if is_symbolic(stop) or stop - start > MAX_OPEN_ROUNDS:
             return [Rounds(self, start, stop)]
@@ -191,10 +208,12 @@ class Construction(Bloq):
 
 
 def ancillas_of(stage: Bloq) -> Size:
-    return stage.num_clean if isinstance(stage, GateSource) else count_ancillas(stage)
+    return stage.num_clean if isinstance(stage, GateSource | Rewired) else count_ancillas(stage)
 
 
 def _toffolis_of(stage: Bloq) -> Size:
+    if isinstance(stage, Rewired):
+        return stage.lookup.stage_toffolis
     if not isinstance(stage, GateSource):
         return count_toffolis(stage)
     counts = stage.gate_counts()
@@ -211,17 +230,9 @@ class Rounds(Bloq):
 
     @cached_property
     def signature(self) -> Signature:
-        owner = self.owner
-        return Signature(
-            [
-                *register("controls", 0 if owner.num_controls == 1 else owner.num_controls),
-                *register("control", int(owner.is_controlled)),
-                *owner.table.selection_registers,
-                *(attrs.evolve(own, side=Side.THRU) for own in owner.own_registers),
-                *owner.scratch_registers,
-                *register("dirty", owner.num_dirty),
-            ]
-        )
+        count = self.owner.num_controls
+        joined = register("controls", 0 if count == 1 else count)
+        return Signature([*joined, *self.owner.stage_registers])
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         if is_symbolic(self.stop):

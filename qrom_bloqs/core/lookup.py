@@ -26,6 +26,11 @@ class Lookup(Construction):
     def build_from_table(cls, table: Table, num_controls: Size = 0, **options: object) -> Self:
         return choose(cls, cls.choices, table, num_controls, **options)
 
+    @property
+    def parameters(self) -> str:
+        """What was chosen, for a table of methods."""
+        return "plain walk" if self.block_size == 1 else f"block {self.block_size}"
+
     def with_control(self) -> Self:
         return attrs.evolve(self, num_controls=self.num_controls + 1)
 

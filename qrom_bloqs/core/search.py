@@ -1,6 +1,7 @@
 """The exact search for the parameters with the fewest Toffolis."""
 
 import heapq
+import math
 from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
@@ -11,6 +12,9 @@ C = TypeVar("C", bound=Construction)
 
 class BudgetError(ValueError):
     """No circuit with the given parameters fits the budgets."""
+
+    least_clean: float = math.inf
+    """The clean budget that would be enough, if that is known."""
 
 
 class Family(NamedTuple, Generic[C]):
@@ -79,23 +83,25 @@ def cheapest(
     return None
 
 
-def why_none_fits(
-    families: list[Family], dirty_budget: int | None, clean_budget: int | None
-) -> str:
+def refusal(
+    name: str, families: list[Family], dirty_budget: int | None, clean_budget: int | None
+) -> BudgetError:
     """Which budget made `cheapest` fail, and what would be enough."""
     smallest = [(family.num_dirty(family.members[0]), family) for family in families]
     fitting = [f for dirty, f in smallest if dirty_budget is None or dirty <= dirty_budget]
     if not fitting:
         least = min(dirty for dirty, _ in smallest)
-        return (
-            f"needs at least {least} dirty qubits, which breaks dirty_budget={dirty_budget}. "
-            "Raise the budget, or leave block_size and the other parameters open."
+        return BudgetError(
+            f"{name} needs at least {least} dirty qubits, which breaks dirty_budget={dirty_budget}."
+            " Raise the budget, or leave block_size and the other parameters open."
         )
     least = min(family.build(family.members[0]).num_clean for family in fitting)
-    return (
-        f"needs at least {least} clean qubits, which breaks clean_budget={clean_budget}. "
+    error = BudgetError(
+        f"{name} needs at least {least} clean qubits, which breaks clean_budget={clean_budget}. "
         "Raise the budget, allow more dirty qubits, or leave block_size open."
     )
+    error.least_clean = least
+    return error
 
 
 def _within(members: range, num_dirty: Callable[[int], int], budget: int) -> range:

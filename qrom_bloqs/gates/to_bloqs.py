@@ -59,7 +59,7 @@ class Part(Bloq):
         return f"{self}({count_gates(self.run)} gates)"
 
 
-def number_wires(signature: Signature, num_ancillas: int) -> tuple[Wires, list[int]]:
+def number_wires(signature: Iterable[Register], num_ancillas: int) -> tuple[Wires, list[int]]:
     """Numbers for the wires of every register, and for some ancillas."""
     qubits, outcomes = itertools.count(), itertools.count(-1, -1)
     wires = {}

@@ -102,6 +102,10 @@ class BitPacketQROM(WordLookup):
         widths = () if is_symbolic(self.num_packets) else self._packet_sizes()
         return packet_figure(Banks(self, self.packet_size), self.num_packets, widths)
 
+    @property
+    def parameters(self) -> str:
+        return super().parameters + ("" if self.block_size == 1 else f", packet {self.packet_size}")
+
     def _packet_sizes(self) -> tuple[Size, ...]:
         """Each packet is as wide as leaves a bit for every later one."""
         sizes, left = [], self.table.word_size

@@ -10,6 +10,7 @@ from qrom_bloqs.gates.kinds import COMPUTES_AND, COSTS_TOFFOLI, Gate, Kind
 
 _FLIPS = {Kind.X, Kind.CNOT, Kind.TOFFOLI}
 _PHASES = {Kind.Z, Kind.CZ}
+_SUPERPOSED = "a gate is controlled by a qubit in superposition"
 
 
 class Lanes:
@@ -41,7 +42,10 @@ class Lanes:
         kind, controls, targets, conditions = gate
         if kind in COSTS_TOFFOLI:
             self.toffolis += len(targets)
-        if kind in _FLIPS or kind in _PHASES:
+        if kind is Kind.CNOT and self.x_basis[controls[0]] and not conditions:
+            for target in targets:
+                self._turned_cnot(controls[0], target)
+        elif kind in _FLIPS or kind in _PHASES:
             if active := self._active(controls, conditions):
                 self._pauli(kind in _FLIPS, active, targets)
         elif kind is Kind.H:
@@ -57,7 +61,7 @@ class Lanes:
 
     def _read(self, qubit: int) -> int:
         if self.x_basis[qubit]:
-            self.fault(self.x_basis[qubit], "a gate is controlled by a qubit in superposition")
+            self.fault(self.x_basis[qubit], _SUPERPOSED)
         return self.value[qubit]
 
     def _active(self, controls: tuple[int, ...], conditions: tuple[int, ...]) -> int:
@@ -80,6 +84,13 @@ class Lanes:
                 value[target] ^= active
             else:
                 self.sign ^= active & value[target]
+
+    def _turned_cnot(self, control: int, target: int) -> None:
+        """Between two X eigenstates, a CNOT acts backwards."""
+        turned = self.x_basis[control]
+        self.fault(turned & ~self.x_basis[target], _SUPERPOSED)
+        self.value[control] ^= self.value[target] & turned
+        self._pauli(True, self.value[control] & ~turned, (target,))
 
     def _swap(self, active: int, first: int, second: int) -> None:
         for plane in self.value, self.x_basis:

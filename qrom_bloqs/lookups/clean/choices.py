@@ -147,7 +147,7 @@ def _families(request: Request) -> list[Family]:
     flags, spread = _given(request)
     size, bits = request.block_size, bitsize_of(request.table.shape)
     one = request.make(block_size=size or (flags or 1) * (spread or 1), spread=spread or 1)
-    joined = one.num_clean - one.grid.num_clean
+    joined = max(request.num_controls - 1, 0)
     spreads = [
         w
         for w in ([spread] if spread else (1 << i for i in range(bits + 1)))

@@ -68,6 +68,10 @@ class CleanLookup(Lookup):
             return self.block_size // self.spread
         return ratio(self.block_size, self.spread)
 
+    @property
+    def parameters(self) -> str:
+        return f"{self.num_flags} flags, spread {self.spread}"
+
     @cached_property
     def grid(self) -> Grid:
         cut = self.spread, self.num_flags, self.row_bits

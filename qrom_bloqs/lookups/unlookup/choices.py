@@ -62,9 +62,9 @@ def plan_fixup(
         also = "" if clean is None else f"{clean} clean ones, "
         raise BudgetError(
             f"Unlookup has {dirty} dirty qubits from its budget or lent register, {also}and "
-            f"{b} measured ones: {refusals[0]}"
+            f"{b} measured ones: {min(refusals, key=lambda error: error.least_clean)}"
         )
-    plan = min(plans, key=lambda plan: (plan.stage_toffolis, plan.num_dirty + plan.num_clean))
+    plan = min(plans, key=lambda plan: plan.rank)
     if room is None:
         return plan, None
     beyond_measured = max(plan.num_dirty - min(b, room - plan.num_clean), 0)

@@ -1,0 +1,152 @@
+"""The search for a pooled lookup's slices."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import sympy
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.core.choices import Choices, Request, choose
+from qrom_bloqs.core.lookup import Lookup
+from qrom_bloqs.core.search import BudgetError, Family, only
+from qrom_bloqs.lookups.dense import DenseQROM
+from qrom_bloqs.sizes import Size, as_size, ceil_div, plain
+from qrom_bloqs.stages import Layout, Select
+from qrom_bloqs.stages.select import Walk
+
+
+class Slice(NamedTuple):
+    """So many `times` a dense lookup of `width` bits. `num_spare` of its workspace are clean."""
+
+    times: Size
+    width: Size
+    block_size: Size
+    workspace: Size
+    num_spare: Size
+
+
+def _widths(b: Size, count: Size) -> list[tuple[Size, Size]]:
+    """How many slices have each width. With symbols, all are as wide as the widest."""
+    if is_symbolic(b, count):
+        return [(count, ceil_div(b, count))]
+    if count > b:
+        raise ValueError(f"num_slices={count} is more than the word's {b} bits. Use 1 to {b}.")
+    width, wider = divmod(b, count)
+    return [(n, w) for n, w in [(wider, width + 1), (count - wider, width)] if n]
+
+
+def _make(request: Request, parts: list[tuple[Size, DenseQROM]]) -> Lookup:
+    """The pooled lookup of these dense ones, each so many times."""
+    b, budget = request.table.word_size, request.dirty_budget
+    needs = [plain(dense.num_dirty - b + dense.table.word_size) for _, dense in parts]
+    if is_symbolic(budget, *needs):
+        dirty = sympy.Max(0, *needs) if budget is None else budget
+        spares = [0 if request.clean_budget is None else plain(need - dirty) for need in needs]
+    else:
+        dirty = min(max(0, *needs), math.inf if budget is None else budget)
+        spares = [max(need - dirty, 0) for need in needs]
+    slices = tuple(
+        Slice(times, dense.table.word_size, dense.block_size, dense.num_dirty, spare)
+        for (times, dense), spare in zip(parts, spares, strict=True)
+    )
+    return request.make(block_size=slices[0].block_size, num_dirty=dirty, slices=slices)
+
+
+class _Search:
+    def __init__(self, request: Request) -> None:
+        self._request, self._b = request, request.table.word_size
+        self._controls = min(request.num_controls, 1)
+        self._clean = request.clean_budget
+        if self._clean is not None:  # less those that join the controls
+            self._clean -= request.num_controls - self._controls
+        self._walks: dict[int, tuple[int, int]] = {}
+        """For each block size whose walks fit, a Select's Toffolis and the clean qubits left."""
+        for size in request.block_sizes:
+            layout = Layout(request.table, size)
+            select = Select(layout, walk=Walk.PRODUCT, is_controlled=bool(self._controls))
+            need = max(select.num_clean, layout.log_block_size)
+            if self._clean is None or need <= self._clean:
+                self._walks[size] = (
+                    select.num_toffolis,
+                    0 if self._clean is None else self._clean - need,
+                )
+        self._known: dict[int, DenseQROM | None] = {}
+
+    def cheapest(self) -> Lookup | None:
+        if not self._walks:
+            return None
+        cuts = [_widths(self._b, count) for count in self._counts()]
+        lowest = {w: min(self._floors(w)) for w in {w for cut in cuts for _, w in cut}}
+        best, least = None, (math.inf, 0)
+        for floor, cut in sorted((sum(n * lowest[w][0] for n, w in cut), cut) for cut in cuts):
+            if floor > least[0] or floor == math.inf:
+                break
+            parts = [(n, dense) for n, w in cut if (dense := self._dense(w))]
+            if len(parts) == len(cut) and (found := _make(self._request, parts)).rank < least:
+                best, least = found, found.rank
+        return best
+
+    def _counts(self) -> set[int]:
+        """Among the counts that give the same two widths, the cost is linear: so try the ends."""
+        if "num_slices" in self._request.options:
+            return {as_size(self._request.options["num_slices"], "num_slices")}
+        few = range(1, math.isqrt(self._b) + 2)
+        return {n for i in few for n in (i, self._b // i, self._b // i + 1) if 1 <= n <= self._b}
+
+    def _pool(self, width: int, clean: int) -> int | None:
+        dirty = self._request.dirty_budget
+        return None if dirty is None else dirty + self._b - width + clean
+
+    def _floors(self, width: int) -> Iterator[tuple[float, int]]:
+        """For each block size, the Selects and the Reads if all the pool were workspace."""
+        for size, (walk, spare) in self._walks.items():
+            pool = self._pool(width, spare)
+            if size == 1 or pool == 0:
+                yield walk if size == 1 else math.inf, size
+            else:
+                passes = 1 if pool is None else ceil_div(width * size, 2 * pool)
+                yield (passes + 1) * walk + width * (size - 1), size
+
+    def _dense(self, width: int) -> DenseQROM | None:
+        if width not in self._known:
+            table, pool = self._request.table.with_word(width), self._pool(width, self._clean or 0)
+            sizes = table, self._controls, None if self._clean is None else pool
+            found: list[DenseQROM] = []
+            for floor, size in sorted(self._floors(width)):
+                if any(dense.stage_toffolis < floor for dense in found):
+                    break
+                given = {"block_size": size, "dirty_budget": pool, "clean_budget": self._clean}
+                with contextlib.suppress(BudgetError):
+                    found.append(choose(DenseQROM, DenseQROM.choices, *sizes, **given))
+            self._known[width] = min(found, key=lambda dense: dense.rank, default=None)
+        return self._known[width]
+
+
+def _families(request: Request) -> list[Family]:
+    # If none fits, offer the one with the fewest qubits, for the error to name.
+    while (best := _Search(request).cheapest()) is None:
+        if request.clean_budget is None:
+            request = request._replace(dirty_budget=1)
+        else:
+            request = request._replace(clean_budget=request.clean_budget + 1)
+    return [only(best)]
+
+
+def _symbolic(request: Request) -> Lookup:
+    """Each slice works in its whole pool, or with no dirty budget, in enough for one pass."""
+    b, size, dirty = request.table.word_size, request.symbolic_block_size, request.dirty_budget
+    count = as_size(request.options.get("num_slices", sympy.Symbol("s")), "num_slices")
+    controls, parts = min(request.num_controls, 1), []
+    for times, width in _widths(b, count):
+        table, pool = request.table.with_word(width), None if dirty is None else dirty + b - width
+        if pool is not None and request.clean_budget is not None:
+            walks = DenseQROM.build_from_table(table, request.num_controls, block_size=size)
+            pool += request.clean_budget - walks.num_clean
+        dense = DenseQROM.build_from_table(table, controls, block_size=size, dirty_budget=pool)
+        parts.append((times, dense))
+    return _make(request, parts)
+
+
+CHOICES = Choices(("num_slices",), _families, _symbolic)
