@@ -5,6 +5,7 @@ from qrom_bloqs.export import to_cirq
 from qrom_bloqs.lookups.bit_packets import BitPacketQROM
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
+from qrom_bloqs.lookups.pooled import PooledQROM
 from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
 from qrom_bloqs.lookups.select_swap import SelectSwapDirtyQROM
 from qrom_bloqs.lookups.sequential import SequentialQROM
@@ -12,9 +13,11 @@ from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.planning.best import best_qrom
 from qrom_bloqs.planning.comparison import compare
-from qrom_bloqs.plots import plot_improvement
+from qrom_bloqs.plots import plot_improvement, plot_tradeoff
 from qrom_bloqs.rewrite import borrow_idle_qubits, use_best_qrom
 from qrom_bloqs.verification import VerificationError, verify
+
+__version__ = "0.1.0"
 
 __all__ = [
     "BitPacketQROM",
@@ -22,6 +25,7 @@ __all__ = [
     "CleanQROM",
     "DensePhaseLookup",
     "DenseQROM",
+    "PooledQROM",
     "SelectCopyPhaseLookup",
     "SelectCopyQROM",
     "SelectSwapDirtyQROM",
@@ -34,6 +38,7 @@ __all__ = [
     "compare",
     "formulas",
     "plot_improvement",
+    "plot_tradeoff",
     "stages",
     "to_cirq",
     "use_best_qrom",

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 
-from qrom_bloqs.planning.comparison import compare
+from qrom_bloqs import __version__, compare
 
 _MAX_DIGITS = 100
 
@@ -36,16 +36,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
     add = parser.add_argument
     add("--entries", type=whole_number, required=True, help="entries in the table, as 1e9 or 2^20")
     add("--bits", type=whole_number, required=True, help="bits in each entry")
-    add("--dirty", type=whole_number, required=True, help="idle qubits that may be borrowed")
-    add("--clean", type=whole_number, help="clean ancillas that may be used (default: no limit)")
+    add("--dirty", type=whole_number, default=0, help="idle qubits to borrow (default: 0)")
+    add("--clean", type=whole_number, help="clean qubits to use (default: the walks' alone)")
+    add("--json", action="store_true", help="print JSON in place of a table")
+    add("--version", action="version", version=f"%(prog)s {__version__}")
     args = parser.parse_args(arguments)
     for flag, least in {"entries": 1, "bits": 1, "dirty": 0, "clean": 0}.items():
         if (value := getattr(args, flag)) is not None and value < least:
             parser.error(f"--{flag} must be at least {least}, not {value}")
     try:
-        print(compare(args.entries, args.bits, dirty_budget=args.dirty, clean_budget=args.clean))
+        table = compare(args.entries, args.bits, dirty_budget=args.dirty, clean_budget=args.clean)
     except ValueError as error:
         parser.error(str(error))
+    print(table.to_json() if args.json else table)
 
 
 if __name__ == "__main__":

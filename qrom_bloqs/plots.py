@@ -1,14 +1,58 @@
-"""The paper's Figure 1."""
+"""Toffolis against the budget, and the paper's Figure 1."""
 
+import math
 from collections.abc import Iterable
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
-from qrom_bloqs.planning.methods import BASELINE, CIRCUITS
+from qrom_bloqs.planning.comparison import row_for
+from qrom_bloqs.planning.methods import BASELINE, CIRCUITS, METHODS
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.tables import Table
+
+
+def plot_tradeoff(
+    num_entries: int, bitsize: int, *, budgets: Iterable[int] | None = None, ax: Axes | None = None
+) -> Axes:
+    """Plot Toffolis against spare qubits, each method at its best parameters.
+
+    For a dashed method those are its `dirty_budget`, and its walks take up to log N clean qubits
+    besides. For a solid one they are its whole `clean_budget`.
+
+    Args:
+        num_entries: N.
+        bitsize: b.
+        budgets: The numbers of spare qubits. By default, up to where more no longer help.
+        ax: The axis to draw on. By default, that of a new figure.
+    """
+    # A table of 4 entries or fewer can cost no Toffolis at all, which a log axis cannot show.
+    n, b = as_number(num_entries, "num_entries", minimum=5), as_number(bitsize, "bitsize")
+    if budgets is None:
+        budgets = map(round, np.geomspace(4.0, 4.0 * max(math.isqrt(n * b), 8), 80).tolist())
+    spare = sorted({as_number(budget, "budgets") for budget in budgets})
+    if ax is None:
+        _, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")
+    for method in METHODS:
+        if method.curve is None:
+            continue
+        (label, color), clean = method.curve, method.needs_clean
+        rows = (row_for(method, n, b, *((0, q) if clean else (q, None))) for q in spare)
+        counts = np.array([row.toffolis for row in rows], float)  # None is a gap
+        label += ", clean" if clean else ", dirty"
+        style = "-" if clean else "--"
+        ax.step(np.array(spare, float), counts, style, where="post", color=color, label=label)
+    ax.set(xscale="log", yscale="log", xlabel="spare qubits", ylabel="Toffolis")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_formatter("{x:,.0f}" if n < 10**8 else "{x:.0e}")
+        axis.set_minor_formatter(NullFormatter())
+    ax.set_title(f"{n:,} entries of {b:,} bits")
+    ax.grid(alpha=0.3)
+    ax.legend()
+    return ax
 
 
 def plot_improvement(
@@ -38,7 +82,7 @@ def plot_improvement(
         ("α = 1 (SelectCopy)", "tab:orange", "-", toffolis("bit packets", num_packets=1)),
         ("α = b", "tab:green", "-", toffolis("bit packets", num_packets=b)),
         ("best α", "tab:red", "--", toffolis("bit packets")),
-        ("dense (ours)", "tab:blue", "-", toffolis("dense")),
+        ("dense", "tab:blue", "-", toffolis("dense")),
     ]
     if ax is None:
         _, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")

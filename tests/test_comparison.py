@@ -1,10 +1,14 @@
+import json
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import sympy
+from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 
 import qrom_bloqs as qb
 from qrom_bloqs.__main__ import main
+from qrom_bloqs.rewrite.sites import price
 from tests.helpers import toffolis
 
 TABLE = qb.compare(2**20, 16, dirty_budget=128)
@@ -85,3 +89,35 @@ def test_figure_1():
     assert ax.get_xlabel()
     assert ax.get_ylabel()
     assert len(qb.plot_improvement(4, 16).get_legend().texts) == 4
+
+
+def test_the_first_eight_rows_keep_their_order_and_the_best_is_marked():
+    table = qb.compare(4096, 8, clean_budget=500)
+    assert [row.method for row in table] == [
+        *("unary iteration", "SelectSwap (Low)", "SelectSwap (Berry)", "SelectCopy"),
+        *("bit packets", "dense (Motlagh)", "dense", "clean SelectSwap"),
+        *("pooled", "QROAMClean", "two-row loader", "clean"),
+    ]
+    (line,) = (line for line in str(table).splitlines() if line.endswith("best"))
+    assert line.split()[:2] == ["clean", f"{table.best.toffolis:,}"]
+    assert f"{table.best.cliffords:,}" in line
+    qroam = QROAMClean.build_from_bitsize(4096, 8, log_block_sizes=4)
+    assert table.best.toffolis < table["QROAMClean"].toffolis == price(qroam) == 374
+
+
+def test_json_and_version(capsys):
+    main(["--entries", "4096", "--bits", "8", "--clean", "500", "--json"])
+    printed, table = json.loads(capsys.readouterr().out), qb.compare(4096, 8, clean_budget=500)
+    assert printed["best"] == table.best.method
+    assert [row["toffolis"] for row in printed["rows"]] == [row.toffolis for row in table]
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"qrom-bloqs {qb.__version__}\n"
+
+
+def test_the_tradeoff():
+    ax = qb.plot_tradeoff(65_536, 16, budgets=[4, 128, 1024])
+    at_128 = [line.get_ydata()[1] for line in ax.lines]
+    assert at_128 == [16_828, 10_890, 6_325, 8_302, 4_299]
+    assert np.isnan(ax.lines[-1].get_ydata()[0])
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")

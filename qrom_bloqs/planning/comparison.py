@@ -1,9 +1,11 @@
 """All methods side by side, each at its best parameters."""
 
 import html
+import json
 from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
+from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
@@ -14,8 +16,9 @@ from qrom_bloqs.planning.published import Count
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.tables import Table
 
-_HEADINGS = "method", "Toffolis", "gain", "dirty", "clean", "parameters", "note"
-_NUMBER_COLUMNS = range(1, 5)
+_HEADINGS = "method", "Toffolis", "gain", "dirty", "clean", "Cliffords", "parameters", "note"
+_NUMBER_COLUMNS = range(1, 6)
+_FOOTNOTE = "Cliffords are for the worst table. A random one takes about half as many."
 _NO_FIT = "does not fit the budgets"
 
 
@@ -43,13 +46,19 @@ class Row:
     bloq: WordLookup | None = None
     gain: float | None = None
 
-    def cells(self) -> list[str]:
-        toffolis, dirty, clean = (
+    @property
+    def cliffords(self) -> int | None:
+        """Those of the circuit for the worst table. A random table takes about half as many."""
+        return None if self.bloq is None else get_cost_value(self.bloq, QECGatesCost()).clifford
+
+    def cells(self, is_best: bool = False) -> list[str]:
+        toffolis, dirty, clean, cliffords = (
             "-" if count is None else f"{count:,}"
-            for count in (self.toffolis, self.dirty, self.clean)
+            for count in (self.toffolis, self.dirty, self.clean, self.cliffords)
         )
         gain = "-" if self.gain is None else f"{self.gain:.2f}"
-        return [self.method, toffolis, gain, dirty, clean, self.parameters, self.note]
+        note = "best" if is_best else self.note
+        return [self.method, toffolis, gain, dirty, clean, cliffords, self.parameters, note]
 
 
 @attrs.frozen(repr=False)
@@ -64,6 +73,11 @@ class Comparison:
         """The cheapest row that has a circuit."""
         circuits = [row for row in self.rows if row.bloq is not None]
         return min(circuits, key=lambda row: (row.toffolis, (row.dirty or 0) + (row.clean or 0)))
+
+    def to_json(self) -> str:
+        names = "method", "toffolis", "gain", "dirty", "clean", "cliffords", "parameters", "note"
+        rows = [{name: getattr(row, name) for name in names} for row in self.rows]
+        return json.dumps({"title": self.title, "best": self.best.method, "rows": rows}, indent=2)
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -80,7 +94,10 @@ class Comparison:
         return by_name[key]
 
     def __repr__(self) -> str:
-        table: list[Sequence[str]] = [_HEADINGS, *(row.cells() for row in self.rows)]
+        table: list[Sequence[str]] = [
+            _HEADINGS,
+            *(row.cells(row is self.best) for row in self.rows),
+        ]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         table.insert(1, ["-" * width for width in widths])
         lines = [
@@ -90,7 +107,7 @@ class Comparison:
             ).rstrip()
             for cells in table
         ]
-        return "\n".join([self.title, "", *lines])
+        return "\n".join([self.title, "", *lines, "", _FOOTNOTE])
 
     def _repr_html_(self) -> str:
         def line(tag: str, cells: Iterable[str]) -> str:
@@ -101,26 +118,28 @@ class Comparison:
             )
             return f"<tr>{''.join(styled)}</tr>"
 
-        body = "".join(line("td", row.cells()) for row in self.rows)
+        body = "".join(line("td", row.cells(row is self.best)) for row in self.rows)
         return (
-            f"<table><caption>{html.escape(self.title)}</caption>"
+            f"<table><caption>{html.escape(self.title)} {_FOOTNOTE}</caption>"
             f"<thead>{line('th', _HEADINGS)}</thead><tbody>{body}</tbody></table>"
         )
 
 
 def compare(
-    num_entries: int, bitsize: int, *, dirty_budget: int, clean_budget: int | None = None
+    num_entries: int, bitsize: int, *, dirty_budget: int = 0, clean_budget: int | None = None
 ) -> Comparison:
     """Every method at its best parameters within the budgets, with no control.
 
     A method that gains nothing from blocks falls back on a plain walk. Clean SelectSwap is shown
-    as if the dirty qubits were clean.
+    as if the dirty qubits were clean. The methods for clean qubits have rows if there is a
+    `clean_budget`.
     """
     n, b = as_number(num_entries, "num_entries"), as_number(bitsize, "bitsize")
     dirty = as_number(dirty_budget, "dirty_budget", minimum=0)
     clean = None if clean_budget is None else as_number(clean_budget, "clean_budget", minimum=0)
 
     methods = [method for method in METHODS if isinstance(method, Formula) or method.compared]
+    methods = [method for method in methods if clean is not None or not method.needs_clean]
     rows = [row_for(method, n, b, dirty, clean) for method in methods]
     if all(row.bloq is None for row in rows):  # Then the planner says why.
         best_for_table(Table.from_bitsize(n, b), 0, dirty_budget=dirty, clean_budget=clean)
@@ -133,14 +152,16 @@ def compare(
 
 def row_for(method: Circuit | Formula, n: int, b: int, dirty: int, clean: int | None) -> Row:
     if isinstance(method, Formula):
-        counts = Count(max(n - 2, 0), 0, None, "plain walk"), *method.counts(n, b, dirty)
+        counts = list(method.counts(n, b, clean or 0 if method.needs_clean else dirty))
+        if not method.needs_clean:
+            counts.insert(0, Count(max(n - 2, 0), 0, None, "plain walk"))
+        if not counts:
+            return Row(method.name, note=_NO_FIT)
         return Row(method.name, *min(counts, key=lambda count: count.toffolis), method.note)
     try:
         options = {"dirty_budget": dirty, "clean_budget": clean, **method.fixed}
         bloq = method.lookup.build_from_table(Table.from_bitsize(n, b), **options)
     except BudgetError:
         return Row(method.name, note=_NO_FIT)
-    chosen = f"block {bloq.block_size}" if bloq.block_size > 1 else "plain walk"
-    if hasattr(bloq, "packet_size") and bloq.block_size > 1:
-        chosen += f", packet {bloq.packet_size}"
-    return Row(method.name, count_toffolis(bloq), bloq.num_dirty, bloq.num_clean, chosen, "", bloq)
+    count = Count(count_toffolis(bloq), bloq.num_dirty, bloq.num_clean, bloq.parameters)
+    return Row(method.name, *count, bloq=bloq)

@@ -7,6 +7,7 @@ from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
 from qrom_bloqs.lookups.bit_packets import BitPacketQROM
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
+from qrom_bloqs.lookups.pooled import PooledQROM
 from qrom_bloqs.lookups.runs import RunSkippingQROM, toffoli_floor
 from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
 from qrom_bloqs.lookups.select_swap import SelectSwapDirtyQROM
@@ -26,6 +27,8 @@ class Circuit(NamedTuple):
         compared: Whether it has a row in `compare`.
         floor: A quick lower bound on its Toffolis, if it can be the cheapest of all. `best_qrom`
             tries the methods that have one.
+        needs_clean: Whether it takes part only with a clean budget.
+        curve: Its label and colour in `plot_tradeoff`, if it is drawn there.
     """
 
     name: str
@@ -34,17 +37,25 @@ class Circuit(NamedTuple):
     fixed: Mapping[str, int] = {}
     compared: bool = True
     floor: Callable[[Table], float] | None = None
+    needs_clean: bool = False
+    curve: tuple[str, str] | None = None
 
 
 class Formula(NamedTuple):
-    """A method that we only count, from N, b and the budget."""
+    """A method that we only count, from N, b and the budget of the kind that it needs."""
 
     name: str
     counts: Callable[[int, int, int], Iterable[published.Count]]
     note: str = "formula only"
+    needs_clean: bool = False
+    curve: tuple[str, str] | None = None
 
 
-BASELINE = Circuit("SelectSwap (Berry)", SelectSwapDirtyQROM)
+def _always(table: Table) -> float:
+    return 0
+
+
+BASELINE = Circuit("SelectSwap (Berry)", SelectSwapDirtyQROM, curve=("SelectSwap", "tab:gray"))
 
 # At the same block size, dense beats or ties the circuits before it, with no more qubits.
 METHODS: list[Circuit | Formula] = [
@@ -52,13 +63,29 @@ METHODS: list[Circuit | Formula] = [
     Formula("SelectSwap (Low)", published.low),
     BASELINE,
     Circuit("SelectCopy", SelectCopyQROM, SelectCopyPhaseLookup),
-    Circuit("bit packets", BitPacketQROM),
+    Circuit("bit packets", BitPacketQROM, curve=("the paper's bit packets", "tab:green")),
     Circuit("sequential", SequentialQROM, compared=False),
     Formula("dense (Motlagh)", published.dense),
-    Circuit("dense", DenseQROM, DensePhaseLookup, floor=lambda table: 0),
+    Circuit("dense", DenseQROM, DensePhaseLookup, floor=_always, curve=("dense", "tab:blue")),
     Formula("clean SelectSwap", published.clean_select_swap, "formula only, needs clean qubits"),
-    Circuit("clean", CleanQROM, CleanPhaseLookup, compared=False),
     Circuit("runs", RunSkippingQROM, fixed={"block_size": 1}, compared=False, floor=toffoli_floor),
+    Circuit("pooled", PooledQROM, floor=_always),
+    Formula(
+        "QROAMClean",
+        published.qroam_clean,
+        "formula only, leaves junk",
+        needs_clean=True,
+        curve=("Qualtran's QROAMClean", "tab:orange"),
+    ),
+    Formula("two-row loader", published.two_row_loader, needs_clean=True),
+    Circuit(
+        "clean",
+        CleanQROM,
+        CleanPhaseLookup,
+        floor=_always,
+        needs_clean=True,
+        curve=("CleanQROM", "tab:red"),
+    ),
 ]
 
 CIRCUITS = {method.name: method for method in METHODS if isinstance(method, Circuit)}

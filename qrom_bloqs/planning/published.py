@@ -41,3 +41,20 @@ def dense(n: int, b: int, budget: int) -> Iterator[Count]:
             if (dirty := formulas.dense_published_dirty(size, packet)) <= budget:
                 toffolis = formulas.dense_published(n, b, size, packet) - ceil_div(b, packet) - 1
                 yield Count(toffolis, dirty, None, f"block {2 * size}, packet {packet}")
+
+
+def qroam_clean(n: int, b: int, budget: int) -> Iterator[Count]:
+    """Qualtran's count: a `QROM` of the blocks, and a swap for each qubit of junk."""
+    for size in 1, *_block_sizes(n):
+        blocks, junk = ceil_div(n, size), formulas.bank_qubits(b, size)
+        if (clean := junk + max(ceil_log2(blocks) - 1, 0)) <= budget:
+            yield Count(max(blocks - 2, 0) + junk, 0, clean, f"block {size}")
+
+
+def two_row_loader(n: int, b: int, budget: int) -> Iterator[Count]:
+    """With no division, the columns or the rows are a power of two."""
+    for size in 1, *_block_sizes(n):
+        for columns, rows in (size, ceil_div(n, size)), (ceil_div(n, size), size):
+            if (clean := formulas.plain(columns) + ceil_log2(rows) + 1) <= budget:
+                toffolis = formulas.two_row_loader(columns, rows, b)
+                yield Count(toffolis, 0, clean, f"{columns} columns")

@@ -59,10 +59,13 @@ class Site:
                 core = ControlledViaAnd(core, wrapper.ctrl_spec)
         return core
 
-    def best(self, table: Table, **budgets: object) -> WordLookup:
+    def best(self, table: Table, dirty_budget: int, clean_budget: int | None = None) -> WordLookup:
         """Our cheapest core for a Qualtran lookup, planned for the control that it will get."""
         controls = self.core.num_controls
-        best = best_for_table(table, controls + int(self.is_controlled), **budgets)
+        budgets = {"dirty_budget": dirty_budget, "clean_budget": clean_budget}
+        best = best_for_table(
+            table, controls + int(self.is_controlled), dirty_register=False, **budgets
+        )
         return attrs.evolve(best, num_controls=controls)
 
     @cached_property

@@ -34,6 +34,8 @@ def build(cls, *data, block_size, **options):
         options["packet_size"] = 1
     if cls in (qb.DenseQROM, qb.DensePhaseLookup) and block_size > 1:
         options["dirty_budget"] = 3
+    if cls is qb.PooledQROM and np.max(data[0]) > 1:
+        options |= {"num_slices": 2, "dirty_budget": 1}
     return cls.build_from_data(*data, block_size=block_size, **options)
 
 
@@ -140,6 +142,7 @@ def test_symbolic_signature_is_qroms(cls):
 def test_symbolic_counts_are_the_numeric_ones(cls):
     n, b, lam, c, mu = sympy.symbols("N b lambda c mu")
     own = {qb.BitPacketQROM: {"packet_size": mu}, qb.DenseQROM: {"num_dirty": mu * lam / 2}}
+    own[qb.PooledQROM] = {"num_slices": sympy.Integer(1)}
     own[qb.CleanQROM] = {"spread": lam / 4}
     options = {"block_size": lam, "num_controls": c, **own.get(cls, {})}
     symbolic = cls.build_from_bitsize(n, b, **options)
@@ -209,7 +212,9 @@ def test_dirty_qubits_are_borrowed_or_lent(cls):
     assert qubits(lent) == qubits(borrows) == qubits(lent.decompose_bloq())
 
 
-@pytest.mark.parametrize("cls", [cls for cls in LOOKUPS if cls in BORROWERS])
+@pytest.mark.parametrize(
+    "cls", [cls for cls in LOOKUPS if cls in BORROWERS and cls is not qb.PooledQROM]
+)
 def test_blocks_of_one_need_no_dirty_qubits(cls):
     bloq = cls.build_from_bitsize(100, 8, dirty_budget=0, dirty_register=True)
     assert (bloq.block_size, bloq.num_dirty) == (1, 0)

@@ -1,0 +1,116 @@
+"""What a table lacks, and the smaller table that is left. Each search gives up early if it can."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from qrom_bloqs.tables.bits import BitArray, Bits
+from qrom_bloqs.tables.table import Table
+
+_SAMPLE = 64
+
+
+class Reduction(NamedTuple):
+    """How to get a table from a smaller one. Address bits are (axis, bit), with 0 the lowest.
+
+    Attributes:
+        fixed: Address bits, each with the value without which the word is 0.
+        unused: Address bits on which no entry depends.
+        sums: Bits of the word, each with the other bits and the constant whose XOR it is.
+    """
+
+    fixed: tuple[tuple[tuple[int, int], int], ...] = ()
+    unused: tuple[tuple[int, int], ...] = ()
+    sums: tuple[tuple[int, tuple[int, ...], int], ...] = ()
+
+    @property
+    def num_idle(self) -> int:
+        """The qubits that the smaller lookup may work in."""
+        return len(self.unused) + len(self.sums)
+
+
+def reduce_once(table: Table) -> tuple[Reduction, Table] | None:
+    """The first kind of structure that the table has. What is left may have another."""
+    rows = table.words.packed_rows().reshape(*table.shape, -1)
+    if sums := _sums(table.words):
+        kept = np.setdiff1d(np.arange(table.word_size), [bit for bit, *_ in sums])
+        if not kept.size:
+            return None  # A constant is free as it is.
+        smaller = Table.from_bitsize(table.shape, kept.size)
+        return Reduction(sums=sums), smaller.with_bits(table.words.array()[:, kept])
+    if fixed := tuple(_fixed_bits(rows)):
+        return Reduction(fixed=fixed), _where(table, rows, dict(fixed))
+    if unused := tuple(_unused_bits(rows)):
+        return Reduction(unused=unused), _where(table, rows, dict.fromkeys(unused, 0))
+    return None
+
+
+def dependent_columns(matrix: BitArray) -> Iterator[tuple[int, int]]:
+    """Each column that is the XOR of earlier ones, with those as the set bits of a number."""
+    basis: dict[int, tuple[int, int]] = {}
+    for j, packed in enumerate(np.packbits(np.ascontiguousarray(matrix.T), axis=1)):
+        column, summands = int.from_bytes(packed.tobytes()), 0
+        while (known := basis.get(column.bit_length())) is not None:
+            column, summands = column ^ known[0], summands ^ known[1]
+        if column:
+            basis[column.bit_length()] = column, summands | 1 << j
+        else:
+            yield j, summands
+
+
+def _sums(words: Bits) -> tuple[tuple[int, tuple[int, ...], int], ...]:
+    def among(packed: BitArray) -> Iterator[tuple[int, int]]:
+        # Against the first entry, a constant drops out.
+        return dependent_columns(np.unpackbits(packed ^ packed[0], axis=1, count=words.columns))
+
+    rows = words.packed_rows()
+    if words.rows > 2 * (size := words.columns + _SAMPLE):
+        sample = rows[np.random.default_rng(0).integers(words.rows, size=size)]
+        if next(among(sample), None) is None:
+            return ()
+    first, sums = np.unpackbits(rows[0]), []
+    for j, mask in among(rows):
+        raw = np.frombuffer(mask.to_bytes(j // 8 + 1, "little"), np.uint8)
+        summands = np.flatnonzero(np.unpackbits(raw, bitorder="little"))
+        sums.append((j, tuple(summands.tolist()), int(first[j] + first[summands].sum()) % 2))
+    return tuple(sums)
+
+
+def _address_bits(rows: BitArray) -> Iterator[tuple[int, int]]:
+    lengths = enumerate(rows.shape[:-1])
+    return ((axis, bit) for axis, length in lengths for bit in range((length - 1).bit_length()))
+
+
+def _fixed_bits(rows: BitArray) -> Iterator[tuple[tuple[int, int], int]]:
+    whole = rows.view(f"V{rows.shape[-1]}")[..., 0]
+    addresses = np.nonzero(whole != np.zeros((), whole.dtype))
+    ever = [int(np.bitwise_or.reduce(axis)) for axis in addresses]
+    always = [int(np.bitwise_and.reduce(axis)) for axis in addresses]
+    for axis, bit in _address_bits(rows):
+        if not (ever[axis] ^ always[axis]) >> bit & 1:
+            yield (axis, bit), ever[axis] >> bit & 1
+
+
+def _unused_bits(rows: BitArray) -> Iterator[tuple[int, int]]:
+    def ignores(along: BitArray, bit: int, stop: int) -> bool:
+        set_ = np.arange(1 << bit, min(stop, len(along))) | 1 << bit
+        set_ = set_[set_ < len(along)]
+        return np.array_equal(along[set_], along[set_ ^ 1 << bit])
+
+    for axis, bit in _address_bits(rows):
+        along = np.moveaxis(rows, axis, 0)
+        if ignores(along, bit, (1 << bit) + _SAMPLE) and ignores(along, bit, len(along)):
+            yield axis, bit
+
+
+def _where(table: Table, rows: BitArray, values: dict[tuple[int, int], int]) -> Table:
+    """The entries at the addresses whose bits have these values."""
+    for axis, length in enumerate(table.shape):
+        mask = sum(1 << bit for own, bit in values if own == axis)
+        wanted = sum(value << bit for (own, bit), value in values.items() if own == axis)
+        rows = rows.compress(np.arange(length) & mask == wanted, axis)
+    bits = Bits(math.prod(rows.shape[:-1]), table.word_size, rows.tobytes())
+    return attrs.evolve(Table.from_bitsize(rows.shape[:-1], table.word_size), bits=bits)
