@@ -50,7 +50,7 @@ def to_cirq(bloq: Bloq, *, unitary: bool = False) -> Export:
             )
     if isinstance(bloq, Lookup):
         _refuse_huge_lookup(bloq)
-    flat = FlatCircuit(bloq)
+    flat = FlatCircuit(bloq, unitary)
     qubits = cirq.LineQubit.range(flat.num_qubits)
     writer = CirqWriter(qubits, unitary)
     writer.write(flat, bloq)

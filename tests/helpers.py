@@ -82,11 +82,23 @@ def simulate(circuit, order, state, seed=0):
     return result.final_state_vector.reshape(state.size, -1)[:, 0].reshape(state.shape)
 
 
-def simulate_sparse(circuit, state):
-    """Run a unitary circuit on up to 63 line qubits. Bit i of a key of `state` is qubit i."""
+def simulate_sparse(circuit, state, seed=0):
+    """Run a circuit on up to 63 line qubits. Bit i of a key of `state` is qubit i."""
+    rng, outcomes = np.random.default_rng(seed), {}
     keys, amplitudes = np.array(list(state), np.int64), np.array(list(state.values()), complex)
     for operation in circuit.all_operations():
         masks = [1 << qubit.x for qubit in reversed(operation.qubits)]
+        if isinstance(operation, cirq.ClassicallyControlledOperation):
+            if not all(outcomes[condition.key] for condition in operation.classical_controls):
+                continue
+            operation = operation.without_classical_controls()
+        if isinstance(operation.gate, cirq.MeasurementGate):
+            is_one = keys & masks[0] != 0
+            outcome = rng.random() < np.linalg.norm(amplitudes[is_one]) ** 2
+            outcomes[operation.gate.mkey] = outcome
+            keys, amplitudes = keys[is_one == outcome], amplitudes[is_one == outcome]
+            amplitudes /= np.linalg.norm(amplitudes)
+            continue
         if operation.gate in (cirq.X, cirq.CNOT, cirq.TOFFOLI):
             controls = sum(masks[1:])
             keys ^= (keys & controls == controls) * masks[0]

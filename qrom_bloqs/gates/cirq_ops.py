@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import cirq
 import numpy as np
-from qualtran import Bloq, Register, Side
+from qualtran import Bloq, Register
 
 from qrom_bloqs.gates.flat import FlatCircuit, Foreign, Placed
 from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Kind
@@ -132,15 +132,16 @@ class CirqWriter:
 def as_circuit_operation(
     bloq: Bloq, manager: cirq.QubitManager, quregs: dict[str, np.ndarray]
 ) -> tuple[cirq.Operation, dict[str, np.ndarray]]:
-    """The body of `as_cirq_op` for a bloq with no RIGHT registers, from its flat circuit."""
+    """The body of `as_cirq_op`, from the bloq's flat circuit."""
     flat = FlatCircuit(bloq)
     qubits = [qubit for name in flat.inputs for qubit in quregs[name].flat]
-    num_inputs = len(qubits)
-    for wire in range(num_inputs, flat.num_qubits):
+    for wire in range(len(qubits), flat.num_qubits):
         qubits += manager.qborrow(1) if wire in flat.borrowed else manager.qalloc(1)
     writer = CirqWriter(qubits)
     writer.write(flat, bloq)
-    ended = [q for r in bloq.signature if r.side is Side.LEFT for q in quregs[r.name].flat]
-    manager.qfree(ended + qubits[num_inputs:])
-    operation = cirq.CircuitOperation(writer.circuit().freeze())
-    return operation, {name: quregs[name] for name in flat.outputs}
+    kept = {wire for wires in flat.outputs.values() for wire in wires}
+    manager.qfree([qubit for wire, qubit in enumerate(qubits) if wire not in kept])
+    ends = {
+        r.name: register_qubits(r, flat.outputs[r.name], qubits) for r in bloq.signature.rights()
+    }
+    return cirq.CircuitOperation(writer.circuit().freeze()), ends

@@ -1,5 +1,6 @@
 """All the gates of a bloq, on numbered wires, with ancillas reused."""
 
+import abc
 import heapq
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,8 +24,15 @@ from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.gates.walker import Ports, walk
 
-_REWIRING = (Split, Join, Split2, Join2, Partition, Cast, Identity, SplitBits)
+REWIRING = (Split, Join, Split2, Join2, Partition, Cast, Identity, SplitBits)
 _KINDS = {kind.value: kind for kind in Kind}
+
+
+class Measuring(Bloq):
+    """A bloq that has a unitary form too."""
+
+    @abc.abstractmethod
+    def without_measurements(self) -> Bloq: ...
 
 
 class Placed(NamedTuple):
@@ -53,7 +61,7 @@ class FlatCircuit:
         steps: The stages, gates and foreign bloqs, in order.
     """
 
-    def __init__(self, bloq: Bloq) -> None:
+    def __init__(self, bloq: Bloq, unitary: bool = False) -> None:
         if any(register.is_symbolic() for register in bloq.signature):
             raise DecomposeTypeError(
                 f"{bloq} has symbolic sizes and no data, so it has no gates. Use build_from_data."
@@ -61,6 +69,7 @@ class FlatCircuit:
         self.num_qubits = 0
         self.borrowed: list[int] = []
         self.steps: list[tuple] = []
+        self._unitary = unitary
         self._num_outcomes = 0
         self._free: dict[bool, list[int]] = {False: [], True: []}
         self.inputs = {register.name: self._new(register) for register in bloq.signature.lefts()}
@@ -79,9 +88,11 @@ class FlatCircuit:
 
     def add(self, bloq: Bloq, inputs: Wires) -> Wires:
         """Append a bloq on the wires of its left registers, and return those of its right ones."""
+        if self._unitary and isinstance(bloq, Measuring):
+            bloq = bloq.without_measurements()
         if isinstance(bloq, CompositeBloq):
             return self._add_composite(bloq, inputs)
-        if isinstance(bloq, _REWIRING):
+        if isinstance(bloq, REWIRING):
             wires = iter([wire for r in bloq.signature.lefts() for wire in inputs[r.name]])
             rights = bloq.signature.rights()
             return {r.name: [next(wires) for _ in range(r.total_bits())] for r in rights}

@@ -44,14 +44,13 @@ class Borrower(NamedTuple):
     Attributes:
         bloq: The bloq.
         workspace: The name of its extra register.
-        num_idle: How many of that register's qubits come from idle wires.
-        top_up_dirty: Whether the rest are allocated dirty.
+        num_idle: How many of that register's qubits come from idle wires. The rest are
+            borrowed from outside.
     """
 
     bloq: Bloq
     workspace: str = ""
     num_idle: int = 0
-    top_up_dirty: bool = False
 
 
 def unused_name(stem: str, signature: Signature) -> str:
@@ -62,7 +61,7 @@ def unused_name(stem: str, signature: Signature) -> str:
 
 def lend(borrower: Borrower, lenders: Sequence[QCDType]) -> Rewritten:
     """The borrower with its workspace taken from wires of the types `lenders`, which come last."""
-    bloq, workspace, num_idle, top_up_dirty = borrower
+    bloq, workspace, num_idle = borrower
     stem = unused_name("lender", bloq.signature)
     lent = [Register(f"{stem}{i}", dtype) for i, dtype in enumerate(lenders)]
     own = [register for register in bloq.signature if register.name != workspace]
@@ -72,12 +71,12 @@ def lend(borrower: Borrower, lenders: Sequence[QCDType]) -> Rewritten:
         qubit for register in lent for qubit in split_bits(bb, register, soqs.pop(register.name))
     ]
     missing = bloq.signature.get_left(workspace).bitsize - num_idle
-    top_up = list(bb.split(bb.allocate(missing, dirty=top_up_dirty))) if missing else []
+    top_up = list(bb.split(bb.allocate(missing, dirty=True))) if missing else []
     soqs[workspace] = bb.join(idle[:num_idle] + top_up)
     add_by_name(bb, bloq, soqs)
     returned = list(bb.split(soqs.pop(workspace)))
     if missing:
-        bb.free(bb.join(returned[num_idle:], QAny(missing)), dirty=top_up_dirty)
+        bb.free(bb.join(returned[num_idle:], QAny(missing)), dirty=True)
     idle[:num_idle] = returned[:num_idle]
     for register in lent:
         qubits, idle = idle[: register.bitsize], idle[register.bitsize :]

@@ -1,76 +1,159 @@
-"""The replacement for one lookup, given the idle qubits around it."""
+"""Choosing the replacements, so that lookups which undid each other still do.
+
+Past a table's end, each circuit loads words and signs of its own. So the lookups of one table
+either each load exactly what Qualtran's did there, or all get the same circuit.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import NamedTuple, TypeAlias
 
 import attrs
 from qualtran import Bloq
-from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
-from qualtran.symbolics import is_symbolic
+from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 
-from qrom_bloqs.core.lookup import Lookup
+from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
-from qrom_bloqs.costs import count_ancillas, count_toffolis
 from qrom_bloqs.lookups.unlookup import Unlookup
-from qrom_bloqs.rewrite.lending import Borrower
-from qrom_bloqs.rewrite.report import Change
-from qrom_bloqs.rewrite.sites import Site, has_symbols, price
+from qrom_bloqs.planning.best import best_for_table
+from qrom_bloqs.rewrite.past_end import as_in_qualtran, can_run, is_full, related
+from qrom_bloqs.rewrite.sites import Site, attempt, price
+from qrom_bloqs.rewrite.stand_in import StandIn, plan_eraser
+from qrom_bloqs.rewrite.survey import Spot
 from qrom_bloqs.tables import Table
 
 
-def replace_qualtran_lookup(
-    bloq: Bloq, num_idle: int, extra_dirty: int
-) -> tuple[Borrower | None, Change]:
-    """Our best lookup in the idle qubits, the old lookup's own ancillas and `extra_dirty` more."""
-    site = Site.of(bloq)
-    if has_symbols(site.core):
-        return None, Change(bloq, reason="its sizes are symbolic")
+class Room(NamedTuple):
+    """The qubits that a replacement may use, beyond its controls, address and targets."""
+
+    dirty: int
+    clean: int
+
+
+class Replacement(NamedTuple):
+    """What goes inside a spot's adjoints and controls, and its Toffolis with those."""
+
+    core: WordLookup | StandIn
+    toffolis: int
+
+    @property
+    def num_clean(self) -> int:
+        return (self.core.planned if isinstance(self.core, StandIn) else self.core).num_clean
+
+
+Plan: TypeAlias = dict[Spot, Replacement]
+
+
+class Planner:
+    """Plans the Qualtran lookups of one algorithm."""
+
+    def __init__(self) -> None:
+        self._best = cache(_best)
+        self._costs: dict = {}
+
+    def plan(self, calls: Counter[Spot], fixed: list[Bloq], room: Callable[[Spot], Room]) -> Plan:
+        """The replacements that gain most, beside the `fixed` lookups, which stay."""
+        groups: dict[Table, Counter[Spot]] = defaultdict(Counter)
+        for spot, times in calls.items():
+            if not spot.site.is_ours:
+                groups[spot.table][spot] = times
+        staying = [Site.of(lookup) for lookup in fixed]
+        others = list(dict.fromkeys(filter(None, (attempt(s.table) for s in staying))))
+        tables = [*groups, *others]
+        related_in = cache(lambda shape: related(tables, shape))
+
+        plan: Plan = {}
+        for i, (table, group) in enumerate(groups.items()):
+            held = {spot for spot in group if _partner_stays(spot, staying)}
+            options = [self._each_exact(group - Counter({s: group[s] for s in held}), group, room)]
+            if not (is_full(table) or held or table in others or i in related_in(table.shape)):
+                options.append(self._all_alike(group, room))
+            plan |= max(options, key=lambda option: gain(option, calls))
+        return plan
+
+    def _each_exact(
+        self, spots: Iterable[Spot], calls: Counter[Spot], room: Callable[[Spot], Room]
+    ) -> Plan:
+        """Each loads what Qualtran's did at every address, so it needs no other to change."""
+        tables = {spot: as_in_qualtran(spot.site.source, spot.table) for spot in spots}
+        found: Plan = {}
+        for spot, table in tables.items():
+            if lookup := self._best(table, spot.site.planned_controls, room(spot)):
+                found[spot] = self._fit(spot, lookup, room(spot), calls.total())
+        with_junk = {spot: new for spot, new in found.items() if spot.site.has_junk}
+        if len(with_junk) < sum(s.site.has_junk for s in tables) or gain(with_junk, calls) <= 0:
+            with_junk = {}
+        return with_junk | {
+            spot: new
+            for spot, new in found.items()
+            if not spot.site.has_junk and spot.site.gain(new.toffolis) > 0
+        }
+
+    def _all_alike(self, calls: Counter[Spot], room: Callable[[Spot], Room]) -> Plan:
+        """One circuit for the table as it is, in the least room that any of them has."""
+        if all(spot.site.has_junk and _erases_junk(spot.site) for spot in calls):
+            return {}  # The lookup that they erase is not ours to choose.
+        least = Room(*map(min, zip(*map(room, calls), strict=True)))
+        controls = max(spot.site.planned_controls for spot in calls)
+        if not (lookup := self._best(next(iter(calls)).table, controls, least)):
+            return {}
+        return {spot: self._fit(spot, lookup, room(spot), calls.total()) for spot in calls}
+
+    def _fit(self, spot: Spot, lookup: WordLookup, room: Room, num_calls: int) -> Replacement:
+        """The lookup with the registers of the spot, or its erasure if that will do."""
+        site = spot.site
+        lookup = attrs.evolve(lookup, num_controls=site.source.num_controls)
+        targets = {target.name for target in spot.table.target_registers}
+        is_undoing = num_calls > 1 and targets <= spot.place.freed
+        options: list[WordLookup | StandIn] = [] if site.has_junk else [lookup]
+        if site.has_junk or is_undoing:
+            erases = _erases_junk(site) if site.has_junk else True
+            eraser = _eraser(
+                lookup, site, room if erases else room._replace(dirty=lookup.num_dirty)
+            )
+            num_dirty = max(lookup.num_dirty, eraser.num_dirty if eraser else 0)
+            junk = site.source.junk_registers if site.has_junk else None
+            options.append(StandIn(lookup, eraser, erases != site.is_inverted, num_dirty, junk))
+        priced = (Replacement(core, self._price(site, core)) for core in options)
+        return min(priced, key=lambda option: option.toffolis)
+
+    def _price(self, site: Site, core: WordLookup | StandIn) -> int:
+        if isinstance(core, StandIn):
+            core = (core.adjoint() if site.is_inverted else core).planned
+        return price(site.controls_only.wrap(core), self._costs)
+
+
+def gain(plan: Plan, calls: Counter[Spot]) -> float:
+    return sum(calls[spot] * spot.site.gain(new.toffolis) for spot, new in plan.items())
+
+
+def _best(table: Table, num_controls: int, room: Room) -> WordLookup | None:
+    budgets = {"dirty_budget": room.dirty, "clean_budget": room.clean}
     try:
-        table = Table.from_qualtran(site.core)
-    except ValueError as error:
-        return None, Change(bloq, reason=f"its table is not valid: {error}")
-
-    # The ancillas that our walks do not need can be workspace, so try every division of them.
-    ancillas = max(count_ancillas(site.core), 0)
-    options = []
-    most = min(ancillas, sum(table.selection_bitsizes) + site.core.num_controls + 1)
-    for clean in range(most, -1, -1):
-        budget = num_idle + extra_dirty + ancillas - clean
-        try:
-            options.append(site.best(table, dirty_budget=budget, clean_budget=clean))
-        except BudgetError:
-            continue
-
-    def rank(option: Lookup) -> tuple[int, int]:
-        """Its Toffolis and qubits, with the control that it will get."""
-        placed = option.with_control() if site.is_controlled else option
-        return placed.stage_toffolis, placed.num_dirty + placed.num_clean
-
-    if options:
-        lookup = min(options, key=rank)
-        lookup = attrs.evolve(lookup, dirty_register=True)
-    if not options or not site.is_beaten_by(after := price(site.wrap(lookup))):
-        reason = f"none of ours is cheaper with {num_idle} idle qubits"
-        return None, Change(bloq, toffolis_before=site.toffolis, reason=reason)
-
-    borrowed_before = isinstance(site.core, SelectSwapQROM) and site.core.use_dirty_ancilla
-    beyond_ancillas = rank(lookup)[1] > num_idle + ancillas
-    lent = min(lookup.num_dirty, num_idle)
-    workspace = "dirty" if lookup.num_dirty else ""
-    borrower = Borrower(site.wrap(lookup), workspace, lent, borrowed_before or beyond_ancillas)
-    return borrower, Change(bloq, lookup, site.toffolis, after, lent)
+        return best_for_table(table, num_controls, dirty_register=True, **budgets)
+    except BudgetError:
+        return None
 
 
-def wire_own_lookup(bloq: Bloq, num_idle: int) -> tuple[Borrower | None, Change]:
-    """The same circuit, with as many of its dirty qubits lent as there are idle ones."""
-    site = Site.of(bloq)
-    core: Lookup | Unlookup = site.core
-    if is_symbolic(core.num_dirty, core.table):
-        return None, Change(bloq, reason="its sizes are symbolic")
-    toffolis = count_toffolis(core)
-    if not num_idle:
-        return None, Change(bloq, toffolis_before=toffolis, reason="no qubit is idle there")
-    if isinstance(core, Unlookup):
-        lending: Bloq = core.with_lent_register()
-    else:
-        lending = attrs.evolve(core, dirty_register=True)
-    lent = min(core.num_dirty, num_idle)
-    borrower = Borrower(site.wrap(lending), "dirty", lent, top_up_dirty=True)
-    return borrower, Change(bloq, lending, toffolis, toffolis, lent)
+def _eraser(lookup: WordLookup, site: Site, room: Room) -> Unlookup | None:
+    if not can_run(lookup.table):
+        return None
+    clean = max(room.clean - site.is_controlled, 0)
+    try:
+        return plan_eraser(lookup.table, lookup.num_controls, room.dirty, clean)
+    except BudgetError:
+        return None
+
+
+def _erases_junk(site: Site) -> bool:
+    return isinstance(site.core, QROAMClean) == site.is_inverted
+
+
+def _partner_stays(spot: Spot, staying: list[Site]) -> bool:
+    """Whether a `QROAMClean` or adjoint that stays might make or erase this one's junk."""
+
+    def sizes(site: Site) -> tuple:
+        return site.source.selection_bitsizes, site.source.target_bitsizes
+
+    return spot.site.has_junk and any(s.has_junk and sizes(s) == sizes(spot.site) for s in staying)

@@ -3,7 +3,7 @@
 import attrs
 from qualtran import Bloq, CompositeBloq
 
-from qrom_bloqs.sizes import Size
+from qrom_bloqs.sizes import Size, largest
 
 
 @attrs.frozen(repr=False)
@@ -31,6 +31,13 @@ class Change:
     path: tuple[str, ...] = ()
     calls: Size = 1
 
+    @property
+    def loss(self) -> Size:
+        """The Toffolis that it adds, which only one half of a pair may do."""
+        if self.toffolis_after is None or self.toffolis_before is None:
+            return 0
+        return self.calls * largest(self.toffolis_after - self.toffolis_before, 0)
+
     def undone(self, reason: str) -> "Change":
         if self.replacement is None:
             return self
@@ -48,10 +55,31 @@ class Change:
 
 
 class Changes(tuple[Change, ...]):
-    """A `Change` for each lookup. It prints as a list."""
+    """A `Change` for each lookup. It prints as a list that ends with the totals.
+
+    Attributes:
+        toffolis: The algorithm's before and after, if Qualtran can count them.
+        qubits: Its `QubitCount` before and after.
+        with_more: An `extra_clean` that would have saved more Toffolis, and how many.
+    """
+
+    toffolis: tuple[Size, Size] | None = None
+    qubits: tuple[Size, Size] | None = None
+    with_more: tuple[int, int] | None = None
 
     def __repr__(self) -> str:
-        return "\n".join(map(repr, self)) or "There are no lookups to replace."
+        if not self:
+            return "There are no lookups to replace."
+        lines = list(map(repr, self))
+        if self.with_more:
+            clean, saved = self.with_more
+            lines.append(
+                f"More qubits would help: extra_clean={clean} saves {saved} more Toffolis."
+            )
+        pairs = {"Toffolis": self.toffolis, "qubits": self.qubits}
+        if totals := [f"{pair[0]} -> {pair[1]} {unit}" for unit, pair in pairs.items() if pair]:
+            lines.append(f"In all: {', '.join(totals)}.")
+        return "\n".join(lines)
 
 
 @attrs.frozen
@@ -61,6 +89,6 @@ class RewrittenAlgorithm(CompositeBloq):
     changes: Changes = attrs.field(kw_only=True, eq=False, repr=False)
 
     @classmethod
-    def of(cls, circuit: CompositeBloq, changes: list[Change]) -> "RewrittenAlgorithm":
+    def of(cls, circuit: CompositeBloq, changes: Changes) -> "RewrittenAlgorithm":
         fields = {field.name: getattr(circuit, field.name) for field in attrs.fields(CompositeBloq)}
-        return cls(**fields, changes=Changes(changes))
+        return cls(**fields, changes=changes)

@@ -1,9 +1,12 @@
 """One level of an algorithm, in the order that `QubitCount` assumes, and what is idle when."""
 
+from collections.abc import Callable
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from qualtran import (
+    Bloq,
     BloqBuilder,
     CompositeBloq,
     Connection,
@@ -14,28 +17,76 @@ from qualtran import (
     Signature,
     SoquetT,
 )
+from qualtran.bloqs.basic_gates import ZeroEffect
+from qualtran.bloqs.bookkeeping import Always, Free
+from qualtran.bloqs.mcmt import ControlledViaAnd, CtrlSpecAnd
 
+from qrom_bloqs.gates.flat import REWIRING
 from qrom_bloqs.gates.walker import Ports, walk
 from qrom_bloqs.rewrite.lending import Borrower, lend, unused_name
+from qrom_bloqs.rewrite.sites import Site
+from qrom_bloqs.rewrite.widths import dirty_ends
+from qrom_bloqs.sizes import Size, plain
+
+
+class Place(NamedTuple):
+    """What surrounds a bloq, over all the levels above it.
+
+    Attributes:
+        num_idle: The qubits that pass it by and can be lent.
+        num_live: All the qubits that pass it by.
+        freed: Its registers that are freed as 0 before any gate touches them again.
+    """
+
+    num_idle: int = 0
+    num_live: Size = 0
+    freed: frozenset[str] = frozenset()
 
 
 class Schedule:
-    """The bloqs of a composite in order.
+    """The bloqs of a decomposition in order.
 
     Attributes:
         steps: The bloqs, with their wires.
-        num_idle: For each, the qubits on the wires that pass it by.
+        places: The place of each, given that of the whole.
     """
 
-    def __init__(self, composite: CompositeBloq) -> None:
+    def __init__(self, bloq: Bloq, place: Place) -> None:
+        composite = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+        self._joins_controls = isinstance(bloq, ControlledViaAnd)
         self._signature = composite.signature
         self._route = walk(composite, (instance for instance, *_ in composite.iter_bloqnections()))
         self.steps = self._route.steps
-        self.num_idle: list[int] = []
-        live = _total(self._route.inputs)
+        self._num_idle = self._passing(_size)
+        live = self._passing(lambda wire: _dtype(wire).num_qubits)
+        self.places = [
+            Place(place.num_idle + idle, plain(place.num_live + others), freed)
+            for idle, others, freed in zip(self._num_idle, live, self._freed(place), strict=True)
+        ]
+
+    def _passing(self, size: Callable[[Connection], Size]) -> list[Size]:
+        def total(ports: Ports) -> Size:
+            return sum(map(size, chain(*ports.values())))
+
+        passing, live = [], total(self._route.inputs)
         for step in self.steps:
-            self.num_idle.append(live - _total(step.inputs))
-            live = self.num_idle[-1] + _total(step.outputs)
+            passing.append(live - total(step.inputs))
+            live = passing[-1] + total(step.outputs)
+        return passing
+
+    def _freed(self, place: Place) -> list[frozenset[str]]:
+        """Follows each `Free` backwards, through mere rewiring."""
+        allocated, returned = dirty_ends(step.bloq for step in self.steps)
+        if allocated != returned:  # Then a clean `Free` may be of dirty qubits.
+            return [frozenset()] * len(self.steps)
+        zero = {wire for name in place.freed for wire in self._route.outputs[name]}
+        freed = []
+        for bloq, inputs, outputs in reversed(self.steps):
+            freed.append(frozenset(name for name, ws in outputs.items() if zero.issuperset(ws)))
+            frees = isinstance(bloq, ZeroEffect) or isinstance(bloq, Free) and not bloq.dirty
+            if frees or isinstance(bloq, REWIRING) and len(freed[-1]) == len(outputs):
+                zero.update(*inputs.values())
+        return freed[::-1]
 
     def rebuild(self, borrowers: dict[int, Borrower]) -> tuple[CompositeBloq, str, int]:
         """The composite with some steps replaced, and lent the idle wires that they need.
@@ -45,7 +96,7 @@ class Schedule:
         Returns:
             The composite, and the name and size of that register.
         """
-        from_outside = max([0, *(b.num_idle - self.num_idle[i] for i, b in borrowers.items())])
+        from_outside = max([0, *(b.num_idle - self._num_idle[i] for i, b in borrowers.items())])
         name = unused_name("idle", self._signature)
         pool = [Register(name, QAny(from_outside))] if from_outside else []
         bb, initial = BloqBuilder.from_signature(Signature([*self._signature, *pool]))
@@ -69,6 +120,9 @@ class Schedule:
                     chosen = _choose_lenders(list(live), borrower.num_idle)
                     bloq = lend(borrower, [_dtype(wire) for wire in chosen])
                     lenders = dict(zip(bloq.lent, chosen, strict=True))
+                    bloq = Always(bloq) if isinstance(borrower.bloq, Always) else bloq
+            elif self._joins_controls and isinstance(Site.of(bloq).core, CtrlSpecAnd):
+                bloq = Always(bloq)  # It is undone anyway, and cannot take a later control.
             soqs = bb.add_d(bloq, **soqs, **{key: live[wire] for key, wire in lenders.items()})
             live.update({wire: soqs[key] for key, wire in lenders.items()})
             put(outputs, soqs)
@@ -86,10 +140,6 @@ def _size(wire: Connection | Register) -> int:
     """The qubits that a wire can lend. A classical or symbolic one has none."""
     dtype = _dtype(wire)
     return int(dtype.num_qubits) if isinstance(dtype, QDType) and not dtype.is_symbolic() else 0
-
-
-def _total(ports: Ports) -> int:
-    return sum(map(_size, chain(*ports.values())))
 
 
 def _choose_lenders(wires: list[Connection | Register], needed: int) -> list[Connection | Register]:

@@ -1,29 +1,37 @@
 """Recognising and pricing a lookup in an algorithm, under any adjoints and controls."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import TypeVar
 
 import attrs
-from qualtran import Adjoint, Bloq, Controlled, DecomposeNotImplementedError, DecomposeTypeError
+from qualtran import Adjoint, Bloq, Controlled, CtrlSpec
+from qualtran.bloqs.chemistry.black_boxes import QROAM, QROAMTwoRegs
 from qualtran.bloqs.data_loading.qroam_clean import (
     QROAMClean,
     QROAMCleanAdjoint,
     QROAMCleanAdjointWrapper,
 )
 from qualtran.bloqs.data_loading.qrom import QROM
+from qualtran.bloqs.data_loading.qrom_base import QROMBase
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.bloqs.mcmt import ControlledViaAnd
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.costs import toffolis_in
-from qrom_bloqs.planning.best import best_for_table
+from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.tables import Table
 
+T = TypeVar("T")
+
 CLEAN_LOOKUPS = QROAMClean, QROAMCleanAdjoint, QROAMCleanAdjointWrapper
-WRAPPERS = Adjoint, Controlled, ControlledViaAnd
-CANNOT_OPEN = DecomposeNotImplementedError, DecomposeTypeError
+BOXES = QROAM, QROAMTwoRegs
+"""Lookups that have sizes and a count, but no data and no circuit."""
+
+_WRAPPERS = Adjoint, Controlled, ControlledViaAnd
 
 
 @attrs.frozen
@@ -36,10 +44,18 @@ class Site:
     @classmethod
     def of(cls, bloq: Bloq) -> "Site":
         wrappers = []
-        while isinstance(bloq, WRAPPERS):
+        while isinstance(bloq, _WRAPPERS):
             wrappers.append(bloq)
             bloq = bloq.subbloq
         return cls(bloq, tuple(wrappers))
+
+    @property
+    def is_lookup(self) -> bool:
+        return self.is_ours or isinstance(self.core, (QROMBase, *CLEAN_LOOKUPS, *BOXES))
+
+    @property
+    def is_ours(self) -> bool:
+        return isinstance(self.core, Lookup | Unlookup)
 
     @property
     def is_qualtran_lookup(self) -> bool:
@@ -47,8 +63,38 @@ class Site:
         return type(self.core) in (QROM, SelectSwapQROM)
 
     @property
+    def has_junk(self) -> bool:
+        return type(self.core) in CLEAN_LOOKUPS
+
+    @property
+    def source(self) -> Bloq:
+        """The bloq that holds the table."""
+        is_wrapper = isinstance(self.core, QROAMCleanAdjointWrapper)
+        return self.core.qroam_clean if is_wrapper else self.core
+
+    @property
+    def num_added_controls(self) -> Size:
+        return sum(w.ctrl_spec.num_qubits for w in self.wrappers if not isinstance(w, Adjoint))
+
+    @property
     def is_controlled(self) -> bool:
-        return any(not isinstance(wrapper, Adjoint) for wrapper in self.wrappers)
+        return self.num_added_controls != 0
+
+    @property
+    def is_inverted(self) -> bool:
+        return sum(isinstance(wrapper, Adjoint) for wrapper in self.wrappers) % 2 == 1
+
+    @property
+    def planned_controls(self) -> Size:
+        """The controls that a replacement will have, once the wrappers' are joined into one."""
+        return getattr(self.source, "num_controls", 0) + int(self.is_controlled)
+
+    @property
+    def controls_only(self) -> "Site":
+        return Site(self.core, tuple(w for w in self.wrappers if not isinstance(w, Adjoint)))
+
+    def table(self) -> Table:
+        return self.core.table if self.is_ours else Table.from_qualtran(self.source)
 
     def wrap(self, core: Bloq) -> Bloq:
         """Another core under the same adjoints and controls, with the same register names."""
@@ -59,29 +105,15 @@ class Site:
                 core = ControlledViaAnd(core, wrapper.ctrl_spec)
         return core
 
-    def best(self, table: Table, dirty_budget: int, clean_budget: int | None = None) -> WordLookup:
-        """Our cheapest core for a Qualtran lookup, planned for the control that it will get."""
-        controls = self.core.num_controls
-        budgets = {"dirty_budget": dirty_budget, "clean_budget": clean_budget}
-        best = best_for_table(
-            table, controls + int(self.is_controlled), dirty_register=False, **budgets
-        )
-        return attrs.evolve(best, num_controls=controls)
-
     @cached_property
     def toffolis(self) -> Size:
-        """The Toffolis of a Qualtran lookup.
+        """The Toffolis of a Qualtran lookup."""
+        core = self.core.adjoint() if self.is_inverted else self.core
+        return price(self.controls_only.wrap(core))
 
-        Qualtran cannot count its lookups under `controlled()`, so those are priced as if they had
-        been built with `num_controls`.
-        """
-        extra = sum(w.ctrl_spec.num_qubits for w in self.wrappers if not isinstance(w, Adjoint))
-        core = attrs.evolve(self.core, num_controls=self.core.num_controls + extra)
-        return price(core)
-
-    def is_beaten_by(self, toffolis: Size) -> bool:
-        """Under a control a tie is enough, since Qualtran can count ours there and not its own."""
-        return toffolis < self.toffolis + self.is_controlled
+    def gain(self, toffolis: Size) -> Size:
+        """Under a control a tie is a gain, since Qualtran can count ours there and not its own."""
+        return self.toffolis - toffolis + self.is_controlled / 2
 
 
 def has_symbols(lookup: Bloq) -> bool:
@@ -91,7 +123,28 @@ def has_symbols(lookup: Bloq) -> bool:
     return is_symbolic(*sizes, lookup.num_controls, *getattr(lookup, "log_block_sizes", ()))
 
 
+def ignores_controls(bloq: Bloq) -> bool:
+    """As `Always` does."""
+    return bool(attempt(lambda: bloq.get_ctrl_system(CtrlSpec())[0].signature == bloq.signature))
+
+
 def price(bloq: Bloq, cache: dict | None = None) -> Size:
     """Toffolis, with four T gates to one, as `SelectSwapQROM` reports its swaps in T gates."""
-    counts = get_cost_value(bloq, QECGatesCost(), cache)
+    counts = get_cost_value(bloq, QECGatesCost(), cache, _with_own_controls)
     return toffolis_in(counts) + counts.t // 4
+
+
+def _with_own_controls(bloq: Bloq) -> Bloq:
+    """Qualtran cannot count its lookups under `controlled()`, but can with `num_controls`."""
+    site = Site.of(bloq)
+    if not (site.is_controlled and site.is_qualtran_lookup):
+        return bloq
+    return attrs.evolve(site.core, num_controls=site.core.num_controls + site.num_added_controls)
+
+
+def attempt(question: Callable[[], T]) -> T | None:
+    """The answer, or None. Other people's bloqs raise anything when they cannot give one."""
+    try:
+        return question()
+    except Exception:
+        return None

@@ -315,5 +315,5 @@ def test_a_controlled_lookup_borrows_nothing_from_outside():
     qrom = QROM.build_from_data(random_table(64, 1) ^ random_table(64, 2, seed=1))
     after = qb.borrow_idle_qubits(beside(qrom.controlled(), 2))
     (change,) = after.changes
-    assert change.replacement.num_dirty > change.num_lent
+    assert change.replacement.num_dirty == change.num_lent
     assert not borrows_from_outside(after)

@@ -99,6 +99,10 @@ class Unlookup(Bloq):
     def with_lent_register(self) -> Self:
         return self._replace(self.lookup, self._plan, self.num_dirty)
 
+    def with_lookup(self, lookup: Bloq) -> Self:
+        """The same circuit for another lookup of the same sizes."""
+        return self._replace(lookup, self._plan, self._num_lent)
+
     @cached_property
     def table(self) -> Table:
         return _table_of(self.lookup)

@@ -1,0 +1,172 @@
+"""The first pass: where an algorithm's lookups are, and what is around each."""
+
+from collections import Counter
+from typing import NamedTuple, TypeAlias
+
+import attrs
+from qualtran import Bloq, CompositeBloq, DecomposeNotImplementedError, DecomposeTypeError
+from qualtran.bloqs.bookkeeping import Always
+from qualtran.bloqs.data_loading.qroam_clean import QROAMCleanAdjoint
+from qualtran.resource_counting import get_bloq_callee_counts
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.rewrite.report import Change
+from qrom_bloqs.rewrite.schedule import Place, Schedule
+from qrom_bloqs.rewrite.sites import BOXES, Site, attempt, has_symbols
+from qrom_bloqs.rewrite.widths import num_borrowed
+from qrom_bloqs.sizes import Size
+from qrom_bloqs.tables import Table
+
+MAX_CALLS = 10_000
+"""A bloq that makes more direct calls than this is not opened."""
+
+
+@attrs.frozen(eq=False)
+class Spot:
+    """A lookup that can be replaced or lent qubits, in one place."""
+
+    bloq: Bloq
+    place: Place
+    site: Site
+    table: Table
+
+
+@attrs.frozen(eq=False)
+class Level:
+    """An opened bloq. It has a child for each step, or None for a step with no lookup."""
+
+    bloq: Bloq
+    place: Place
+    name: str
+    schedule: Schedule
+    children: list["Node | None"]
+
+
+class Closed(NamedTuple):
+    """A bloq that stays as it is."""
+
+    changes: tuple[Change, ...]
+
+
+Node: TypeAlias = Spot | Level | Closed
+
+
+class Survey:
+    """Opens the bloqs that contain a lookup. One that repeats in the same place is opened once.
+
+    Attributes:
+        fixed: The lookups that stay whatever is planned.
+    """
+
+    def __init__(self, replace_clean: bool) -> None:
+        self.fixed: list[Bloq] = []
+        self._replace_clean = replace_clean
+        self._nodes: dict[tuple, Node | None] = {}
+        self._inside: dict[Bloq, Counter[Bloq]] = {}
+        self._faults: dict[Bloq, str] = {}
+
+    def visit(self, bloq: Bloq, place: Place) -> Node | None:
+        if not (lookups := self._lookups_in(bloq)):
+            return None
+        key = bloq, bloq.signature, place  # Qualtran's lookups compare equal across shapes.
+        if key not in self._nodes:
+            site = Site.of(bloq)
+            if site.is_ours or not any(map(_is_reported, lookups)):
+                self._nodes[key] = self._ours(bloq, place)
+            elif bloq in self._faults:
+                self._nodes[key] = self._close(bloq, self._faults[bloq])
+            elif site.is_lookup:
+                self._nodes[key] = self._theirs(bloq, place)
+            else:
+                self._nodes[key] = self._open(bloq, place)
+        return self._nodes[key]
+
+    def _ours(self, bloq: Bloq, place: Place) -> Node:
+        site = Site.of(bloq)
+        self.fixed += self._lookups_in(bloq)
+        if not site.is_ours or not _is_reported(bloq):
+            return self._close(bloq, "it is in a consumer", str(bloq))
+        if is_symbolic(site.core.num_dirty, site.core.table):
+            return self._close(bloq, "its sizes are symbolic")
+        return Spot(bloq, place, site, site.table())
+
+    def _theirs(self, bloq: Bloq, place: Place) -> Node:
+        site = Site.of(bloq)
+        if isinstance(site.core, BOXES):
+            return self._close(bloq, "it has a count but no data or circuit; see use_best_qrom")
+        if not site.is_qualtran_lookup and not site.has_junk:
+            return self._close(bloq, "it is of a class of its own, which may do anything")
+        if site.has_junk and not self._replace_clean:
+            return self._close(bloq, "its junk is part of the algorithm; see replace_clean=True")
+        if has_symbols(site.source) or is_symbolic(site.num_added_controls):
+            return self._close(bloq, "its sizes are symbolic")
+        if isinstance(site.core, QROAMCleanAdjoint):
+            return self._close(bloq, "it does not say which QROAMClean it erases")
+        if site.has_junk and site.is_controlled:
+            return self._close(bloq, "Qualtran has no circuit for a controlled QROAMClean")
+        try:
+            return Spot(bloq, place, site, site.table())
+        except (TypeError, ValueError) as error:
+            return self._close(bloq, f"its table is not valid: {error}")
+
+    def _open(self, bloq: Bloq, place: Place) -> Node:
+        name = "circuit" if isinstance(bloq, CompositeBloq) else str(bloq)
+        if not isinstance(bloq, CompositeBloq | Always):
+            callees = attempt(lambda: get_bloq_callee_counts(Site.of(bloq).core)) or ()
+            calls = sum(count for _, count in callees)
+            if not is_symbolic(calls) and calls > MAX_CALLS:
+                return self._close(bloq, f"{name} is too large to open; see use_best_qrom", name)
+        try:
+            schedule = Schedule(bloq, place)
+        except (DecomposeNotImplementedError, DecomposeTypeError):
+            return self._close(bloq, f"{name} does not decompose; see use_best_qrom", name)
+        except Exception as error:
+            return self._close(bloq, f"opening {name} raises {error!r}; see use_best_qrom", name)
+        steps = zip(schedule.steps, schedule.places, strict=True)
+        children = [self.visit(step.bloq, here) for step, here in steps]
+        if not any(child != Closed(()) for child in children if child is not None):
+            return self._close(bloq, f"it is not in the decomposition of {name}", name)
+        return Level(bloq, place, name, schedule, children)
+
+    def _close(self, bloq: Bloq, reason: str, *path: str) -> Closed:
+        self.fixed += self._lookups_in(bloq)
+        return Closed(self.staying_in(bloq, reason, *path))
+
+    def staying_in(self, bloq: Bloq, reason: str, *path: str) -> tuple[Change, ...]:
+        lookups = self._lookups_in(bloq).items()
+        return tuple(
+            Change(b, reason=reason, path=path, calls=n) for b, n in lookups if _is_reported(b)
+        )
+
+    def _lookups_in(self, bloq: Bloq) -> Counter[Bloq]:
+        """The lookups in a bloq's call graph, and the bloqs that will not say what they call."""
+        site = Site.of(bloq)
+        found = Counter({bloq: 1} if site.is_lookup else {})
+        if site.is_lookup and not site.is_ours:
+            return found
+        if site.core not in self._inside:
+            inside: Counter[Bloq] = Counter()
+            try:
+                callees = _callees(site)
+            except Exception as error:
+                self._faults[site.core] = f"asking what it calls raises {error!r}"
+                callees, inside = [], Counter({site.core: 1})
+            for callee, times in callees:
+                inside.update({b: times * n for b, n in self._lookups_in(callee).items()})
+            self._inside[site.core] = inside
+        found.update(self._inside[site.core])
+        return found
+
+
+def _callees(site: Site) -> list[tuple[Bloq, Size]]:
+    if site.is_ours:
+        return [(consumer, 1) for consumer in getattr(site.core, "consumers", ())]
+    if isinstance(site.core, Always):  # Its call graph skips the bloq that it wraps.
+        return [(site.core.subbloq, 1)]
+    callees = attempt(lambda: get_bloq_callee_counts(site.core))
+    return get_bloq_callee_counts(site.core.decompose_bloq()) if callees is None else callees
+
+
+def _is_reported(lookup: Bloq) -> bool:
+    """All are, but those of ours that borrow nothing."""
+    return not Site.of(lookup).is_ours or num_borrowed(lookup) != 0
