@@ -9,7 +9,7 @@ from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.rewrite.rebuild import Edge, Rebuild, census
 from qrom_bloqs.rewrite.replace import Planner, Room, gain
-from qrom_bloqs.rewrite.report import Changes, RewrittenAlgorithm
+from qrom_bloqs.rewrite.report import Changes, RewrittenAlgorithm, Unopened
 from qrom_bloqs.rewrite.schedule import Place
 from qrom_bloqs.rewrite.sites import Site, attempt, ignores_controls, price
 from qrom_bloqs.rewrite.survey import Spot, Survey
@@ -76,6 +76,8 @@ def borrow_idle_qubits(
 
     circuit = result.bloq.decompose_bloq() if result else attempt(bloq.as_composite_bloq)
     report = Changes(changes)
+    if circuit is None:
+        return Unopened(bloq, report)
     if report:
         report.toffolis = _totals(partial(price, cache={}), root, circuit)
         report.qubits = _totals(widths.total, root, circuit) if peak else None

@@ -1,7 +1,8 @@
 """What `borrow_idle_qubits` returns, and its account of every lookup."""
 
 import attrs
-from qualtran import Bloq, CompositeBloq
+from qualtran import Bloq, CompositeBloq, Signature
+from qualtran.resource_counting import SympySymbolAllocator
 
 from qrom_bloqs.sizes import Size, largest
 
@@ -92,3 +93,18 @@ class RewrittenAlgorithm(CompositeBloq):
     def of(cls, circuit: CompositeBloq, changes: Changes) -> "RewrittenAlgorithm":
         fields = {field.name: getattr(circuit, field.name) for field in attrs.fields(CompositeBloq)}
         return cls(**fields, changes=changes)
+
+
+@attrs.frozen
+class Unopened(Bloq):
+    """A bloq and its `changes`, if its registers have symbolic shapes, which fit no composite."""
+
+    bloq: Bloq
+    changes: Changes = attrs.field(eq=False, repr=False)
+
+    @property
+    def signature(self) -> Signature:
+        return self.bloq.signature
+
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:
+        return {self.bloq: 1}
