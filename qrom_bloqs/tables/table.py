@@ -14,7 +14,7 @@ from qualtran.symbolics import bit_length, is_symbolic
 
 from qrom_bloqs.sizes import Size, Sizes, as_size, as_sizes, ceil_log2, is_sequence, plain
 from qrom_bloqs.tables.bits import BitArray, Bits, to_int
-from qrom_bloqs.tables.words import read_words, words_to_bits
+from qrom_bloqs.tables.words import bits_to_words, read_words, words_to_bits
 
 
 @attrs.frozen(repr=False, cache_hash=True)
@@ -135,6 +135,27 @@ class Table:
             raise ValueError(f"{self} has sizes but no data. Build it with build_from_data.")
         return self.bits
 
+    def with_data(self, data: Sequence[ArrayLike]) -> "Table":
+        if self.is_symbolic():
+            raise ValueError(f"{self} has symbolic sizes, which no data has. Use build_from_data.")
+        if len(data) != len(self.target_bitsizes):
+            raise ValueError(
+                f"{self} has {len(self.target_bitsizes)} data set(s), not {len(data)}."
+            )
+        new = Table.from_data(data, self.target_bitsizes, self.target_shapes)
+        if new.shape != self.shape:
+            raise ValueError(f"The data has shape {new.shape}, but the lookup has {self.shape}.")
+        return attrs.evolve(self, bits=new.bits)
+
+    def data(self) -> tuple[NDArray, ...]:
+        """Each data set, as int64 or, from 64 bits up, as Python ints."""
+        parts = np.split(self.words.array(), np.cumsum(self.target_widths)[:-1], axis=1)
+        sets = zip(parts, self.target_bitsizes, self.target_shapes, strict=True)
+        return tuple(
+            bits_to_words(part.reshape(-1, bitsize)).reshape(*self.shape, *shape)
+            for part, bitsize, shape in sets
+        )
+
     def entry(self, address: Sequence[int]) -> BitArray:
         """The word at `address`, which has a value for each selection register."""
         lengths = self.address_lengths
@@ -163,9 +184,10 @@ class Table:
 
 
 def _read_target_shapes(shapes: Sequence, count: int) -> tuple[tuple[Size, ...], ...]:
-    if len(shapes) == 0:
+    is_list = isinstance(shapes, Sequence) or np.ndim(shapes) != 0
+    if is_list and len(shapes) == 0:
         return ((),) * count
-    if len(shapes) != count or any(np.ndim(shape) != 1 for shape in shapes):
+    if not is_list or len(shapes) != count or any(np.ndim(shape) != 1 for shape in shapes):
         raise ValueError(
             f"target_shapes={shapes!r} must hold one tuple for each of the {count} data set(s), "
             "as in ((2, 3),)."

@@ -8,7 +8,14 @@ import pandas as pd
 import pytest
 import sympy
 
-from qrom_bloqs import BitPacketQROM, DensePhaseLookup, DenseQROM, SelectCopyQROM, best_qrom
+from qrom_bloqs import (
+    BitPacketQROM,
+    DensePhaseLookup,
+    DenseQROM,
+    SelectCopyQROM,
+    StreamingQROM,
+    best_qrom,
+)
 
 VALUES = [0, 1, 2, 3, 4, 5, 6, 7]
 build = SelectCopyQROM.build_from_data
@@ -176,3 +183,41 @@ def test_bad_sizes_are_named():
 def test_a_phase_table_holds_bits():
     with pytest.raises(ValueError, match=r"bits\[2\] = 2 is not a bit"):
         DensePhaseLookup.build_from_data([0, 1, 2])
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        pd.Series([10, 20, 30], index=[2, 0, 1]),
+        pd.Series([10, 20, 30], index=[1, 2, 3]),
+        pd.Series([10, 20, 30], index=[0.0, 2.0, 4.0]),
+        pd.DataFrame([[1, 2], [3, 4]], index=[1, 0]),
+        pd.DataFrame([[1, 2], [3, 4]], columns=[1, 0]),
+        [pd.Series([1, 2]), pd.Series([3, 4], index=[1, 0])],
+    ],
+)
+def test_labels_that_are_other_addresses_are_refused(data):
+    with pytest.raises(ValueError, match=r"its (index|columns).*to_numpy\(\).*sort_index"):
+        build(data)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("101", 5), (b"011", 3), ("42", 42), ("0x1f", 31), ("ff", 255)]
+)
+def test_the_advice_for_a_string_gives_its_value(text, value):
+    with pytest.raises(ValueError, match="is a str") as error:
+        build([text, text])
+    assert eval(str(error.value).split(", as ")[1].rstrip(".")) == value
+
+
+@pytest.mark.parametrize("data", [[1, -1], [1.0, -1.0], np.array([1, -1 + 0j]), [0, 0.5], [0, 2]])
+def test_a_phase_table_is_told_to_give_exponents(data):
+    with pytest.raises(ValueError, match=r"bits\[1\].*exponents"):
+        DensePhaseLookup.build_from_data(data)
+
+
+@pytest.mark.parametrize("shapes", [2, None, (2,), "2", 2.5, [(2,), (2,)]])
+@pytest.mark.parametrize("maker", [build, best_qrom, StreamingQROM.build_from_data])
+def test_target_shapes_in_the_wrong_form(maker, shapes):
+    with pytest.raises(ValueError, match=r"target_shapes=.* as in \(\(2, 3\),\)"):
+        maker([[1, 2], [3, 0]], target_shapes=shapes)
