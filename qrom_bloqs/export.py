@@ -1,15 +1,21 @@
-"""Export to Cirq."""
+"""Export to Cirq and to OpenQASM."""
 
-from typing import NamedTuple
+import io
+import os
+from collections.abc import Iterable
+from typing import NamedTuple, TextIO
 
 import cirq
 import numpy as np
 from qualtran import Bloq, CDType, Side
 from qualtran.symbolics import is_symbolic
+from tqdm import tqdm
 
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.gates.cirq_ops import CirqWriter, register_qubits
 from qrom_bloqs.gates.flat import FlatCircuit
+from qrom_bloqs.gates.kinds import Gate, Wires
+from qrom_bloqs.gates.qasm import QasmWriter
 from qrom_bloqs.gates.source import refuse_if_too_large
 
 
@@ -41,28 +47,17 @@ def to_cirq(bloq: Bloq, *, unitary: bool = False) -> Export:
         ValueError: If the circuit has more than 5,000,000 gates.
         DecomposeTypeError: If the bloq has only sizes.
     """
-    if not isinstance(bloq, Bloq):
-        raise TypeError(f"to_cirq needs a bloq, not {bloq!r}.")
-    for register in bloq.signature:
-        if isinstance(register.dtype, CDType):
-            raise ValueError(
-                f"{bloq} has the classical register {register.name}, and Cirq has none."
-            )
-    if isinstance(bloq, Lookup):
-        _refuse_huge_lookup(bloq)
+    _check(bloq, "to_cirq")
+    _refuse_huge_lookup(bloq)
     flat = FlatCircuit(bloq, unitary)
     qubits = cirq.LineQubit.range(flat.num_qubits)
     writer = CirqWriter(qubits, unitary)
     writer.write(flat, bloq)
 
     # A decomposition may hand a register back on other wires. Swap it to where it came in.
-    ends = {name: list(wires) for name, wires in flat.outputs.items()}
-    for name in (register.name for register in bloq.signature if register.side is Side.THRU):
-        for i, home in enumerate(flat.inputs[name]):
-            if (here := ends[name][i]) != home:
-                writer.swap(here, home)
-                trade = {here: home, home: here}
-                ends = {key: [trade.get(w, w) for w in wires] for key, wires in ends.items()}
+    thru = [register.name for register in bloq.signature if register.side is Side.THRU]
+    went = writer.move(_wires(flat.outputs, thru), _wires(flat.inputs, thru))
+    ends = {name: [went.get(w, w) for w in wires] for name, wires in flat.outputs.items()}
 
     wires = {**flat.inputs, **ends}
     registers = {r.name: register_qubits(r, wires[r.name], qubits) for r in bloq.signature}
@@ -72,12 +67,88 @@ def to_cirq(bloq: Bloq, *, unitary: bool = False) -> Export:
     return Export(writer.circuit(), registers)
 
 
-def _refuse_huge_lookup(lookup: Lookup) -> None:
+def to_qasm(bloq: Bloq, file: str | os.PathLike | TextIO | None = None) -> str | None:
+    """The circuit of `to_cirq` as OpenQASM 3, with a register for each of the bloq's.
+
+    Index 0 of a register is its most significant qubit. Borrowed qubits are in `dirty`, and clean
+    ones in `ancilla`. A name that OpenQASM reserves, such as `x` or `ctrl`, gains an underscore.
+
+    Args:
+        bloq: A bloq with data.
+        file: A path or an open text file. The gates then stream into it, however many they are,
+            with a progress bar after two seconds.
+
+    Returns:
+        The program, if there is no `file`.
+    """
+    _check(bloq, "to_qasm")
+    if not (file is None or isinstance(file, str | os.PathLike) or hasattr(file, "write")):
+        raise TypeError(f"file must be a path or an open text file, not {file!r}.")
+    advice = " to_qasm has no limit if you give it a file."
+    if file is None:
+        _refuse_huge_lookup(bloq, advice)
+    flat = FlatCircuit(bloq)
+    if isinstance(file, str | os.PathLike):
+        with open(file, "w", encoding="ascii") as opened:
+            _write_qasm(bloq, flat, opened)
+    elif file is not None:
+        _write_qasm(bloq, flat, file)
+    else:
+        refuse_if_too_large(bloq, flat.count_gates(), flat.advice + advice)
+        _write_qasm(bloq, flat, text := io.StringIO())
+        return text.getvalue()
+    return None
+
+
+def _write_qasm(bloq: Bloq, flat: FlatCircuit, file: TextIO) -> None:
+    # An output on wires that an input or a dirty qubit has a name for gets new ones.
+    named, size = {*_wires(flat.inputs, flat.inputs), *flat.borrowed}, flat.num_qubits
+    homes = dict(flat.inputs)
+    for name, wires in flat.outputs.items():
+        if len(homes.get(name, ())) != len(wires):
+            if name in homes:
+                homes[f"{name}_in"] = homes[name]
+            homes[name] = list(range(size, size + len(wires))) if named & {*wires} else wires
+            size = max(size, *(wire + 1 for wire in homes[name]))
+    registers = {name: homes[name] for name in [*(r.name for r in bloq.signature), *homes]}
+    clean = sorted(set(range(size)) - {*_wires(homes, homes), *flat.borrowed})
+    for name, wires in (
+        ("borrowed" if "dirty" in homes else "dirty", flat.borrowed),
+        ("ancilla", clean),
+    ):
+        while name in registers:
+            name += "_"
+        registers[name] = wires
+
+    writer = QasmWriter(file.write, registers, flat.num_outcomes)
+    options = {"desc": "to_qasm", "unit": " gates", "unit_scale": True, "leave": False}
+    with tqdm(total=flat.count_gates(), delay=2, **options) as bar:
+        for step in flat.gates():
+            writer.add(step)
+            bar.update(len(step.targets) if isinstance(step, Gate) else 1)
+    writer.move(_wires(flat.outputs, flat.outputs), _wires(homes, flat.outputs))
+
+
+def _wires(wires: Wires, names: Iterable[str]) -> list[int]:
+    return [wire for name in names for wire in wires[name]]
+
+
+def _check(bloq: Bloq, caller: str) -> None:
+    if not isinstance(bloq, Bloq):
+        raise TypeError(f"{caller} needs a bloq, not {bloq!r}.")
+    for register in bloq.signature:
+        if isinstance(register.dtype, CDType):
+            raise ValueError(
+                f"{bloq} has the classical register {register.name}, which {caller} cannot export."
+            )
+
+
+def _refuse_huge_lookup(lookup: Bloq, advice: str = "") -> None:
     """Say so before any stage is made, and without data, if data would not help."""
-    if lookup.is_symbolic() or is_symbolic(lookup.num_controls):
+    if not isinstance(lookup, Lookup) or lookup.is_symbolic() or is_symbolic(lookup.num_controls):
         return
     _, gates = lookup.call_graph()
     if lookup.has_data():
-        refuse_if_too_large(lookup, sum(gates.values()))
+        refuse_if_too_large(lookup, sum(gates.values()), advice)
     else:  # Its call graph takes every table bit as 1.
         refuse_if_too_large(f"{lookup}, even with data,", sum(gates.values()) // 2)

@@ -1,14 +1,18 @@
 """A flat circuit as standard Cirq operations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import cirq
 import numpy as np
 from qualtran import Bloq, Register
 
-from qrom_bloqs.gates.flat import FlatCircuit, Foreign, Placed
-from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Kind
+from qrom_bloqs.gates.flat import FlatCircuit, Foreign
+from qrom_bloqs.gates.kinds import Kind
 from qrom_bloqs.gates.source import refuse_if_too_large
+from qrom_bloqs.gates.writer import Writer
+
+Qubits: TypeAlias = Sequence[cirq.Qid] | Mapping[int, cirq.Qid]
 
 _DIRECT: dict[Kind, cirq.Gate] = {
     Kind.X: cirq.X,
@@ -20,18 +24,24 @@ _DIRECT: dict[Kind, cirq.Gate] = {
 }
 
 
-def register_qubits(register: Register, wires: list[int], qubits: Sequence[cirq.Qid]) -> np.ndarray:
+def register_qubits(register: Register, wires: list[int], qubits: Qubits) -> np.ndarray:
     """A register's qubits, in the shape that Qualtran gives them."""
     chosen = np.array([qubits[wire] for wire in wires], dtype=object)
     return chosen.reshape(*register.shape, register.bitsize)
 
 
-class CirqWriter:
+def foreign_operation(foreign: Foreign, qubits: Qubits) -> cirq.Operation | None:
+    bloq, wires = foreign
+    quregs = {r.name: register_qubits(r, wires[r.name], qubits) for r in bloq.signature}
+    return bloq.as_cirq_op(cirq.ops.SimpleQubitManager(), **quregs)[0]
+
+
+class CirqWriter(Writer):
     """Packs gates into moments as they come, which is far faster than `cirq.Circuit.append`."""
 
     def __init__(self, qubits: Sequence[cirq.Qid], unitary: bool = False) -> None:
+        super().__init__(unitary)
         self._qubits = qubits
-        self._unitary = unitary
         self._moments: list[list[cirq.Operation]] = []
         self._busy_until = [0] * len(qubits)
         self._known: dict[tuple, cirq.Operation] = {}
@@ -39,17 +49,9 @@ class CirqWriter:
         self._num_measurements = 0
 
     def write(self, flat: FlatCircuit, name: object) -> None:
-        advice = {step.stage.advice for step in flat.steps if isinstance(step, Placed)}
-        refuse_if_too_large(name, flat.count_gates(), "".join(sorted(advice)))
-        for gate in flat.gates():
-            if isinstance(gate, Foreign):
-                self._add_foreign(gate)
-            elif isinstance(gate, Gate):
-                self._add_gate(gate)
-
-    def swap(self, first: int, second: int) -> None:
-        for wires in (first, second), (second, first), (first, second):
-            self._apply(Kind.CNOT, wires)
+        refuse_if_too_large(name, flat.count_gates(), flat.advice)
+        for step in flat.gates():
+            self.add(step)
 
     def circuit(self) -> cirq.Circuit:
         """The circuit. An identity marks each qubit that no gate touched."""
@@ -58,53 +60,15 @@ class CirqWriter:
                 self._place(cirq.I(self._qubits[wire]), (wire,))
         return cirq.Circuit.from_moments(*(cirq.Moment.from_ops(*ops) for ops in self._moments))
 
-    def _add_gate(self, gate: Gate) -> None:
-        kind, controls, targets, conditions = gate
-        for target in targets:
-            wires = (*controls, target)
-            if kind in _DIRECT:
-                self._apply(kind, wires, conditions)
-            elif kind is Kind.CSWAP:
-                self._apply(Kind.CNOT, (target, controls[1]))
-                self._apply(Kind.TOFFOLI, wires)
-                self._apply(Kind.CNOT, (target, controls[1]))
-            elif kind is Kind.MEASURE_X:
-                self._measure_x(controls[0], target)
-            else:
-                self._add_and(kind, *wires)
-
-    def _add_and(self, kind: Kind, first: int, second: int, target: int) -> None:
-        assert kind in COMPUTES_AND | ERASES_AND
-        if kind.value.cv2 == 0:
-            self._apply(Kind.X, (second,))
-        if kind in COMPUTES_AND or self._unitary:
-            self._apply(Kind.TOFFOLI, (first, second, target))
-        else:
-            self._measure_x(target, outcome=target)
-            self._apply(Kind.CZ, (first, second), conditions=(target,))
-        if kind.value.cv2 == 0:
-            self._apply(Kind.X, (second,))
-
-    def _measure_x(self, wire: int, outcome: int) -> None:
-        """Measure in the X basis, file the result under `outcome`, and leave the qubit at 0."""
-        if self._unitary:
-            raise ValueError(
-                "An Unlookup measures, so it has no unitary circuit. Export it with "
-                "unitary=False, or erase the targets with a second lookup."
-            )
+    def _measure(self, wire: int, outcome: int) -> None:
         key = cirq.MeasurementKey(f"erase_{self._num_measurements}")
         self._num_measurements += 1
-        self._apply(Kind.H, (wire,))
         self._place(cirq.MeasurementGate(1, key).on(self._qubits[wire]), (wire,))
         self._outcomes[outcome] = cirq.KeyCondition(key), self._busy_until[wire]
-        self._apply(Kind.X, (wire,), conditions=(outcome,))
 
     def _add_foreign(self, foreign: Foreign) -> None:
-        bloq, wires = foreign
-        quregs = {r.name: register_qubits(r, wires[r.name], self._qubits) for r in bloq.signature}
-        operation, _ = bloq.as_cirq_op(cirq.ops.SimpleQubitManager(), **quregs)
-        if operation is not None:
-            self._place(operation, [wire for register in wires.values() for wire in register])
+        if (operation := foreign_operation(foreign, self._qubits)) is not None:
+            self._place(operation, [wire for wires in foreign.wires.values() for wire in wires])
 
     def _apply(self, kind: Kind, wires: tuple[int, ...], conditions: tuple[int, ...] = ()) -> None:
         operation = self._known.get((kind, wires))

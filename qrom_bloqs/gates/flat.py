@@ -58,6 +58,7 @@ class FlatCircuit:
         outputs: The wires of the right registers.
         borrowed: The qubits that were allocated dirty.
         num_qubits: The width. Any qubit that is no input and not borrowed starts at 0.
+        num_outcomes: The classical wires, which are numbered from −1 down.
         steps: The stages, gates and foreign bloqs, in order.
     """
 
@@ -70,7 +71,7 @@ class FlatCircuit:
         self.borrowed: list[int] = []
         self.steps: list[tuple] = []
         self._unitary = unitary
-        self._num_outcomes = 0
+        self.num_outcomes = 0
         self._free: dict[bool, list[int]] = {False: [], True: []}
         self.inputs = {register.name: self._new(register) for register in bloq.signature.lefts()}
         self.outputs = self.add(bloq, self.inputs)
@@ -82,6 +83,11 @@ class FlatCircuit:
                 yield from step.stage.gates(step.wires, step.ancillas)
             else:
                 yield step
+
+    @property
+    def advice(self) -> str:
+        """What else to do if it is too large to write out."""
+        return "".join(sorted({s.stage.advice for s in self.steps if isinstance(s, Placed)}))
 
     def count_gates(self) -> int:
         return sum(step.stage.num_gates if isinstance(step, Placed) else 1 for step in self.steps)
@@ -163,8 +169,8 @@ class FlatCircuit:
         count = register.total_bits()
         if not isinstance(register.dtype, CDType):
             return self._take(count, dirty)
-        self._num_outcomes += count
-        return [-(self._num_outcomes - count + i + 1) for i in range(count)]
+        self.num_outcomes += count
+        return [-(self.num_outcomes - count + i + 1) for i in range(count)]
 
     def _take(self, count: int, dirty: bool = False) -> list[int]:
         free = self._free[dirty]
