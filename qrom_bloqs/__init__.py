@@ -1,7 +1,8 @@
 """Table lookups (QROM) with the fewest Toffoli gates, as Qualtran bloqs."""
 
 from qrom_bloqs import formulas, stages, stored  # noqa: F401
-from qrom_bloqs.export import to_cirq
+from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.export import to_cirq, to_qasm
 from qrom_bloqs.lookups.bit_packets import BitPacketQROM
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
@@ -15,12 +16,14 @@ from qrom_bloqs.planning.best import best_qrom
 from qrom_bloqs.planning.comparison import compare
 from qrom_bloqs.plots import plot_improvement, plot_tradeoff
 from qrom_bloqs.rewrite import borrow_idle_qubits, use_best_qrom
+from qrom_bloqs.tables.encoding import angles_to_words, from_words, to_words
 from qrom_bloqs.verification import VerificationError, verify
 
 __version__ = "0.1.0"
 
 __all__ = [
     "BitPacketQROM",
+    "BudgetError",
     "CleanPhaseLookup",
     "CleanQROM",
     "DensePhaseLookup",
@@ -33,14 +36,18 @@ __all__ = [
     "StreamingQROM",
     "Unlookup",
     "VerificationError",
+    "angles_to_words",
     "best_qrom",
     "borrow_idle_qubits",
     "compare",
     "formulas",
+    "from_words",
     "plot_improvement",
     "plot_tradeoff",
     "stages",
     "to_cirq",
+    "to_qasm",
+    "to_words",
     "use_best_qrom",
     "verify",
 ]

@@ -13,6 +13,8 @@ from qualtran.symbolics import is_symbolic, log2
 Size: TypeAlias = int | sympy.Expr
 Sizes: TypeAlias = Size | Sequence[Size]
 
+MAX_LISTED = 10**7
+
 
 def as_size(value: object, name: str, minimum: int = 1) -> Size:
     """`value` as a Python int or a sympy expression, or an error that calls it `name`."""
@@ -39,6 +41,13 @@ def as_number(value: object, name: str, minimum: int = 1) -> int:
     if is_symbolic(size):
         raise ValueError(f"{name}={value} is symbolic. Choosing parameters needs a number.")
     return size
+
+
+def as_listable(count: int, name: str) -> int:
+    """A number of things that are each made on their own."""
+    if count > MAX_LISTED:
+        raise ValueError(f"{name}={count:,} is above the limit of {MAX_LISTED:,}. Use a symbol.")
+    return count
 
 
 def is_sequence(values: object) -> TypeGuard[Sequence]:

@@ -246,3 +246,22 @@ def test_random_structure_verifies():
         assert qb.verify(bloq).num_qubits == qubits(bloq)
         reduced += str(bloq) == "ReducedQROM"
     assert reduced > 15
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: qb.compare(4096, 10**9),
+        lambda: qb.compare(10**200, 16, dirty_budget=100),
+        lambda: qb.CleanQROM.build_from_bitsize(10**200, 16),
+        lambda: qb.SequentialQROM.build_from_bitsize(4096, 8, num_tables=10**9),
+        lambda: (
+            qb.BitPacketQROM.build_from_bitsize(64, 10**9, block_size=2, packet_size=1).num_clean
+        ),
+        lambda: qb.best_qrom([1, 2], target_bitsizes=10**11),
+        lambda: qb.best_qrom(range(10**200)),
+    ],
+)
+def test_absurd_sizes_are_refused_at_a_stated_limit(call):
+    with pytest.raises(ValueError, match=r"limit of [\d,^]+|up to 1e\+100"):
+        call()

@@ -13,6 +13,8 @@ from qrom_bloqs.core.search import BudgetError, C, Family, cheapest, only, refus
 from qrom_bloqs.sizes import Size, as_budget, as_size
 from qrom_bloqs.tables import Table
 
+MAX_SEARCHED = 10**100
+
 _SHARED_OPTIONS = "block_size", "dirty_budget", "clean_budget", "dirty_register"
 
 
@@ -52,11 +54,13 @@ class Choices(NamedTuple):
         options: The names of the options of this lookup alone.
         families: The circuits to search.
         symbolic: The circuit for symbolic sizes, where there is nothing to search.
+        is_slow: Whether the search takes minutes above `MAX_SEARCHED` entries.
     """
 
     options: tuple[str, ...] = ()
     families: Callable[[Request], Iterable[Family]] = _each_block_size
     symbolic: Callable[[Request], object] = _as_given
+    is_slow: bool = False
 
 
 def choose(
@@ -91,6 +95,11 @@ def choose(
     ):
         best = choices.symbolic(request)
     else:
+        if table.num_entries > MAX_SEARCHED and size is None and choices.is_slow:
+            raise ValueError(
+                f"{cls.__name__} searches tables of up to {MAX_SEARCHED:.0e} entries. "
+                "Give block_size, or a symbol for the entries."
+            )
         families = list(choices.families(request))
         if (best := cheapest(families, dirty, clean, total_budget)) is None:
             fixed = "" if size is None else f" with block_size={size}"
@@ -106,6 +115,8 @@ def choose(
 
 def check_budget(needed: Size, budget: Size, kind: str) -> None:
     spare = sympy.expand(budget - needed)
+    if needed == 0:
+        return
     if spare.free_symbols:
         raise ValueError(
             f"{kind}_budget={budget} cannot be held against the symbolic need of {needed} qubits. "

@@ -5,14 +5,15 @@ from typing import ClassVar, Self
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
-from qualtran import AddControlledT, Bloq, CtrlSpec, Register
+from numpy.typing import ArrayLike, NDArray
+from qualtran import Bloq, Register
 from qualtran.simulation.classical_sim import ClassicalValT
 
 from qrom_bloqs.core.choices import Choices, choose
 from qrom_bloqs.core.construction import Construction
-from qrom_bloqs.core.wiring import control_system
+from qrom_bloqs.core.modifiers import Inverse, native_controls, power
 from qrom_bloqs.sizes import Size, Sizes
+from qrom_bloqs.stages.base import register
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.words import read_bits
 
@@ -21,6 +22,9 @@ class Lookup(Construction):
     """A construction whose open parameters are chosen for the fewest Toffolis."""
 
     choices: ClassVar[Choices] = Choices()
+
+    get_ctrl_system = native_controls
+    __pow__ = power
 
     @classmethod
     def build_from_table(cls, table: Table, num_controls: Size = 0, **options: object) -> Self:
@@ -34,13 +38,47 @@ class Lookup(Construction):
     def with_control(self) -> Self:
         return attrs.evolve(self, num_controls=self.num_controls + 1)
 
-    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
-        if ctrl_spec != CtrlSpec():
-            return super().get_ctrl_system(ctrl_spec)
-        return control_system(self.with_control(), self.num_controls)
-
     def adjoint(self) -> Bloq:
-        return self if self.signature.thru_registers_only else super().adjoint()
+        return self if self.signature.thru_registers_only else Inverse(self)
+
+    # The rest is the interface of Qualtran's `QROM`.
+
+    @property
+    def data(self) -> tuple[NDArray, ...]:
+        return self.table.data()
+
+    def with_data(self, *data: ArrayLike) -> "Lookup":
+        """The same circuit for other data of the same sizes."""
+        return attrs.evolve(self, table=self.table.with_data(data))
+
+    @property
+    def data_shape(self) -> tuple[Size, ...]:
+        return self.table.shape
+
+    @property
+    def selection_bitsizes(self) -> tuple[Size, ...]:
+        return self.table.selection_bitsizes
+
+    @property
+    def target_bitsizes(self) -> tuple[Size, ...]:
+        return self.table.target_bitsizes
+
+    @property
+    def target_shapes(self) -> tuple[tuple[Size, ...], ...]:
+        return self.table.target_shapes
+
+    @property
+    def control_registers(self) -> tuple[Register, ...]:
+        return tuple(register("control", self.num_controls))
+
+    @property
+    def selection_registers(self) -> tuple[Register, ...]:
+        return self.table.selection_registers
+
+    @property
+    def target_registers(self) -> tuple[Register, ...]:
+        names = {target.name for target in self.table.target_registers}
+        return tuple(own for own in self.own_registers if own.name in names)
 
 
 class WordLookup(Lookup):
@@ -55,6 +93,7 @@ class WordLookup(Lookup):
         *data: ArrayLike,
         target_bitsizes: Sizes | None = None,
         target_shapes: Sequence = (),
+        selection_bitsizes: Sizes = (),
         num_controls: Size = 0,
         **options: object,
     ) -> Self:
@@ -64,11 +103,12 @@ class WordLookup(Lookup):
             data: Arrays of non-negative whole numbers, of any width.
             target_bitsizes: The width of each target. By default, that of its largest number.
             target_shapes: For each data set, the trailing axes that make up one entry.
+            selection_bitsizes: The width of each address register, if wider than the table needs.
             num_controls: The number of control qubits.
             options: `block_size`, `dirty_budget`, `clean_budget`, `dirty_register`, and those of
                 this class. What is left open is chosen for the fewest Toffolis within the budgets.
         """
-        table = Table.from_data(data, target_bitsizes, target_shapes)
+        table = Table.from_data(data, target_bitsizes, target_shapes, selection_bitsizes)
         return cls.build_from_table(table, num_controls, **options)
 
     @classmethod
@@ -116,11 +156,20 @@ class PhaseLookup(Lookup):
     """A lookup into the phase: (−1)^g(x) for a table g of bits. It has no target."""
 
     @classmethod
-    def build_from_data(cls, bits: ArrayLike, *, num_controls: Size = 0, **options: object) -> Self:
+    def build_from_data(
+        cls,
+        bits: ArrayLike,
+        *,
+        selection_bitsizes: Sizes = (),
+        num_controls: Size = 0,
+        **options: object,
+    ) -> Self:
         """The phase lookup of an array of 0s and 1s. The options are those of every lookup."""
-        return cls.build_from_table(
-            Table.from_data([read_bits(bits, "bits")]), num_controls, **options
-        )
+        table = Table.from_data([read_bits(bits, "bits")], None, (), selection_bitsizes)
+        return cls.build_from_table(table, num_controls, **options)
+
+    def with_data(self, *data: ArrayLike) -> Lookup:
+        return super().with_data(*(read_bits(bits, "bits") for bits in data))
 
     @classmethod
     def build_from_bitsize(

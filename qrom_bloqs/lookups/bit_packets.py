@@ -18,7 +18,7 @@ from qrom_bloqs.core.choices import Choices, Request
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import Family, only
-from qrom_bloqs.sizes import Size, as_size, ceil_div, ratio
+from qrom_bloqs.sizes import Size, as_listable, as_size, ceil_div, ratio
 from qrom_bloqs.stages import Copy, Restore
 
 
@@ -109,7 +109,7 @@ class BitPacketQROM(WordLookup):
     def _packet_sizes(self) -> tuple[Size, ...]:
         """Each packet is as wide as leaves a bit for every later one."""
         sizes, left = [], self.table.word_size
-        for later in reversed(range(self.num_packets)):
+        for later in reversed(range(as_listable(self.num_packets, "num_packets"))):
             if later and is_symbolic(left, self.packet_size):
                 sizes.append(self.packet_size)
             else:

@@ -4,13 +4,16 @@ from collections import defaultdict
 from functools import cached_property
 
 import attrs
+from numpy.typing import ArrayLike
 from qualtran import bloq_example
 
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.gates.kinds import Kind, fan_out
 from qrom_bloqs.gates.to_bloqs import number_wires
+from qrom_bloqs.lookups.clean import CleanQROM
 from qrom_bloqs.lookups.dense import DenseQROM
+from qrom_bloqs.lookups.pooled import PooledQROM
 from qrom_bloqs.sizes import Size, ceil_log2
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.rewired import Flips, Rewired
@@ -56,6 +59,19 @@ class ReducedQROM(WordLookup):
         around = [Flips(registers, tuple(run), name) for name, run in runs.items() if run]
         constant = tuple(fan_out(Kind.X, control[0] if control else None, ones))
         return [*around, smaller, *around, *([Flips(registers, constant, "X")] if constant else [])]
+
+    def with_data(self, *data: ArrayLike) -> WordLookup:
+        """Other data need not have this structure, so it gets a circuit that relies on none."""
+        table, clean = self.table.with_data(data), None
+        if self.works_in_clean_qubits:
+            clean = max(self.num_clean, sum(table.selection_bitsizes) + self.num_controls)
+        options = {"dirty_budget": self.num_dirty, "dirty_register": self.dirty_register}
+        classes: list[type[WordLookup]] = [PooledQROM] if clean is None else [PooledQROM, CleanQROM]
+        found = (
+            cls.build_from_table(table, self.num_controls, clean_budget=clean, **options)
+            for cls in classes
+        )
+        return min(found, key=lambda lookup: lookup.rank)
 
     @cached_property
     def _smaller(self) -> WordLookup:

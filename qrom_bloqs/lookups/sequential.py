@@ -16,7 +16,7 @@ from qrom_bloqs.core.choices import Choices
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.lookups.bit_packets import packet_figure
-from qrom_bloqs.sizes import Size, as_size, largest, ratio
+from qrom_bloqs.sizes import Size, as_listable, as_size, largest, ratio
 from qrom_bloqs.tables import Table
 
 
@@ -44,14 +44,8 @@ class SequentialQROM(WordLookup):
     @classmethod
     def build_from_table(cls, table: Table, num_controls: Size = 0, **options: object) -> Self:
         count = count_tables(table, options.pop("num_tables", None))
-        if is_symbolic(count):
-            table = table.with_word(count * table.word_size)
-        elif count != len(table.target_bitsizes):
-            table = attrs.evolve(
-                table,
-                target_bitsizes=table.target_bitsizes * count,
-                target_shapes=table.target_shapes * count,
-            )
+        is_open = is_symbolic(count)
+        table = table.with_word(count * table.word_size) if is_open else repeated(table, count)
         return super().build_from_table(table, num_controls, num_tables=count, **options)
 
     @property
@@ -67,6 +61,13 @@ class SequentialQROM(WordLookup):
     def figure(self) -> Figure:
         widths = () if is_symbolic(self.num_tables) else self.table.target_widths
         return packet_figure(Banks(self, self._bank_size), self.num_tables, widths)
+
+
+def repeated(table: Table, count: int) -> Table:
+    """A table of `count` data sets, where one size may stand for them all."""
+    times = as_listable(count, "num_tables") // len(table.target_bitsizes)
+    bitsizes, shapes = table.target_bitsizes * times, table.target_shapes * times
+    return attrs.evolve(table, target_bitsizes=bitsizes, target_shapes=shapes)
 
 
 def count_tables(table: Table, num_tables: object) -> Size:

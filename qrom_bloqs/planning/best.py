@@ -21,6 +21,7 @@ def best_qrom(
     clean_budget: int | None = None,
     target_bitsizes: Sizes | None = None,
     target_shapes: Sequence = (),
+    selection_bitsizes: Sizes = (),
     num_controls: Size = 0,
     dirty_register: bool = False,
     block_size: int | None = None,
@@ -38,12 +39,13 @@ def best_qrom(
             need, and no clean workspace.
         target_bitsizes: The width of each target. By default, that of its largest number.
         target_shapes: For each data set, the trailing axes that make up one entry.
+        selection_bitsizes: The width of each address register, if wider than the table needs.
         num_controls: The number of control qubits.
         dirty_register: Take the `num_dirty` dirty qubits through a last register named `dirty`.
         block_size: Fix λ, and choose only the rest.
     """
     return best_for_table(
-        Table.from_data(data, target_bitsizes, target_shapes),
+        Table.from_data(data, target_bitsizes, target_shapes, selection_bitsizes),
         num_controls,
         dirty_budget=dirty_budget,
         clean_budget=clean_budget,

@@ -13,7 +13,7 @@ from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.planning.best import best_for_table
 from qrom_bloqs.planning.methods import BASELINE, METHODS, Circuit, Formula
 from qrom_bloqs.planning.published import Count
-from qrom_bloqs.sizes import as_number
+from qrom_bloqs.sizes import MAX_LISTED, as_number
 from qrom_bloqs.tables import Table
 
 _HEADINGS = "method", "Toffolis", "gain", "dirty", "clean", "Cliffords", "parameters", "note"
@@ -135,6 +135,8 @@ def compare(
     `clean_budget`.
     """
     n, b = as_number(num_entries, "num_entries"), as_number(bitsize, "bitsize")
+    if b > MAX_LISTED:
+        raise ValueError(f"A word of {b:,} bits is above compare's limit of {MAX_LISTED:,}.")
     dirty = as_number(dirty_budget, "dirty_budget", minimum=0)
     clean = None if clean_budget is None else as_number(clean_budget, "clean_budget", minimum=0)
 

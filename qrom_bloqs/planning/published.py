@@ -1,5 +1,6 @@
 """Methods that we know only by their formulas, at each block size that fits."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -35,7 +36,8 @@ def clean_select_swap(n: int, b: int, budget: int) -> Iterator[Count]:
 
 def dense(n: int, b: int, budget: int) -> Iterator[Count]:
     """We take that count as one with a control, which favours it, and drop a Toffoli a Select."""
-    packet_sizes = sorted({ceil_div(b, count) for count in range(1, b + 1)})
+    few = range(1, math.isqrt(b) + 2)  # Either the packets are few, or they are narrow.
+    packet_sizes = sorted({ceil_div(b, count) for i in few for count in (i, ceil_div(b, i))})
     for size in _block_sizes(n // 2):
         for packet in packet_sizes:
             if (dirty := formulas.dense_published_dirty(size, packet)) <= budget:

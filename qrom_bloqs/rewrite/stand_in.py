@@ -7,10 +7,8 @@ import attrs
 import cirq
 import numpy as np
 from qualtran import (
-    AddControlledT,
     Bloq,
     BloqBuilder,
-    CtrlSpec,
     Register,
     Side,
     Signature,
@@ -22,7 +20,8 @@ from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qualtran.simulation.classical_sim import ClassicalValT
 
 from qrom_bloqs.core.lookup import WordLookup
-from qrom_bloqs.core.wiring import allocate, control_system, join, split
+from qrom_bloqs.core.modifiers import native_controls
+from qrom_bloqs.core.wiring import allocate, join, split
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.gates.flat import Measuring
 from qrom_bloqs.lookups.dense import DenseQROM
@@ -59,6 +58,8 @@ class StandIn(Measuring):
     erases: bool
     num_dirty: int
     junk: tuple[Register, ...] | None = None
+
+    get_ctrl_system = native_controls
 
     @cached_property
     def signature(self) -> Signature:
@@ -147,12 +148,13 @@ class StandIn(Measuring):
     def adjoint(self) -> Self:
         return attrs.evolve(self, erases=not self.erases)
 
-    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
-        if ctrl_spec != CtrlSpec():
-            return super().get_ctrl_system(ctrl_spec)
-        eraser = self.eraser and self.eraser.controlled()
-        controlled = attrs.evolve(self, lookup=self.lookup.with_control(), eraser=eraser)
-        return control_system(controlled, self.lookup.num_controls)
+    @property
+    def num_controls(self) -> int:
+        return self.lookup.num_controls
+
+    def with_control(self) -> Self:
+        eraser = self.eraser and self.eraser.with_control()
+        return attrs.evolve(self, lookup=self.lookup.with_control(), eraser=eraser)
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         return lookup_symbol(self, reg)

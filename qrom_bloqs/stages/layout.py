@@ -6,6 +6,7 @@ from functools import cached_property
 
 import attrs
 import numpy as np
+import sympy
 from numpy.typing import NDArray
 from qualtran.symbolics import is_symbolic, log2
 
@@ -73,12 +74,16 @@ class Layout:
         for axis, length in reversed(list(enumerate(self.table.shape))):
             if length == 1:
                 extent = 1
-            elif axis == 0 or is_symbolic(length, remaining):
+            elif all(before == 1 for before in self.table.shape[:axis]):
                 extent = remaining
+            elif is_symbolic(length, remaining):
+                extent = plain(sympy.Min(remaining, 2 ** ceil_log2(length)))
             else:
                 extent = min(remaining, 1 << ceil_log2(length))
             extents.append(extent)
-            remaining = ratio(remaining, extent) if is_symbolic(extent) else remaining // extent
+            remaining = (
+                ratio(remaining, extent) if is_symbolic(remaining, extent) else remaining // extent
+            )
         return tuple(reversed(extents))
 
     @cached_property

@@ -63,7 +63,7 @@ class SlotWalk(Stage):
     @property
     def _whole_bits(self) -> bool:
         """Whether symbolic sizes have the form S = μλ, in which no pass ends inside a walk."""
-        _, denominator = sympy.fraction(self._bits_per_pass)
+        _, denominator = sympy.sympify(self._bits_per_pass).as_numer_denom()
         in_block_size = sympy.sympify(self.layout.block_size).free_symbols
         return denominator == 1 or (
             denominator.as_coeff_Mul()[0] == 1

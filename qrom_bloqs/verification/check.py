@@ -20,7 +20,7 @@ from qrom_bloqs.lookups.unlookup.fixup import Conditioned
 from qrom_bloqs.sizes import as_size
 from qrom_bloqs.stages.transversal import Hadamards
 from qrom_bloqs.tables import Table
-from qrom_bloqs.verification.circuit import MarkedCircuit
+from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls
 from qrom_bloqs.verification.trials import Batch, target_registers
 
 TRIALS = 32
@@ -114,19 +114,20 @@ def verify(
         VerificationError: With the first bad address, and what went wrong there.
         ValueError: If the bloq has no data, or a consumer that cannot be run.
     """
-    table = _table_of(bloq)
+    model, _ = with_plain_controls(bloq)
+    table = _table_of(model)
     limit = None if max_addresses is None else as_size(max_addresses, "max_addresses")
     rng = random.Random(as_size(seed, "seed", minimum=0))
     try:
         circuit = MarkedCircuit(bloq, skip_consumers)
     except DecomposeTypeError as error:
         raise ValueError(f"verify cannot check {bloq}: {error}") from None
-    if isinstance(bloq, Unlookup) and _has_too_many_terms(bloq, circuit):
-        return _check_sampled_outcomes(bloq, circuit.num_qubits, limit, rng, progress)
+    if isinstance(model, Unlookup) and _has_too_many_terms(model, circuit):
+        return _check_sampled_outcomes(model, circuit.num_qubits, limit, rng, progress)
     report = check_circuit(bloq, table, circuit, limit, rng, progress)
 
     notes = []
-    if bloq.num_controls:
+    if model.num_controls:
         notes.append("The controls were on in three trials of four, and off in the rest.")
     if circuit.num_consumers:
         how = (
@@ -155,7 +156,7 @@ def check_circuit(
     batches = [addresses[i : i + BATCH_SIZE] for i in range(0, len(addresses), BATCH_SIZE)]
     trials = TRIALS * min(max(BATCH_SIZE // len(addresses), 1), 8)
     stored = list(circuit.gates()) if len(batches) > 1 and num_gates <= 4 * MAX_GATES else None
-    x_basis = _starts_with_hadamards(bloq, table, circuit)
+    x_basis = _starts_with_hadamards(circuit.model, table, circuit)
 
     total = len(batches) * num_gates
     with tqdm(
@@ -168,7 +169,7 @@ def check_circuit(
         disable=not progress,
     ) as bar:
         for rows in batches:
-            batch = Batch(bloq, table, circuit, rows, trials, x_basis, rng)
+            batch = Batch(circuit.model, table, circuit, rows, trials, x_basis, rng)
             batch.run(_with_progress(circuit.gates(), bar) if stored is None else stored)
             if stored is not None:
                 bar.update(num_gates)

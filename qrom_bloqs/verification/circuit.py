@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
-from qualtran import Bloq
+import numpy as np
+from qualtran import Bloq, Controlled
+from qualtran.bloqs.mcmt import ControlledViaAnd
 
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.gates.flat import FlatCircuit, Foreign
-from qrom_bloqs.gates.kinds import Wires
+from qrom_bloqs.gates.kinds import Kind, Wires, fan_out
 from qrom_bloqs.lookups.streaming import StreamingQROM
 
 
@@ -19,15 +21,33 @@ class Checkpoint(NamedTuple):
 
 
 class MarkedCircuit(FlatCircuit):
-    """The gates to check. A skipped consumer leaves its checkpoints and no gates."""
+    """The gates to check. A skipped consumer leaves its checkpoints and no gates.
+
+    Attributes:
+        model: The lookup that the gates should act as. The qubits of a `CtrlSpec` are more controls
+            of it, flipped before and after where they are active on 0.
+    """
 
     def __init__(self, bloq: Bloq, skip_consumers: bool) -> None:
         self.num_consumers = 0
         self.skipped_toffolis = 0
-        self._streaming = bloq if isinstance(bloq, StreamingQROM) else None
+        self.model, values = with_plain_controls(bloq)
+        self._streaming = self.model if isinstance(self.model, StreamingQROM) else None
         self._skip = skip_consumers
         self._in_consumer = False
         super().__init__(bloq)
+        if values:
+            own = {register.name for register in self.model.signature} - {"control"}
+            self.inputs, self.outputs = (
+                _join_controls(e, own) for e in (self.inputs, self.outputs)
+            )
+            before, after = (
+                fan_out(
+                    Kind.X, None, (w for w, on in zip(e["control"], values, strict=False) if not on)
+                )
+                for e in (self.inputs, self.outputs)
+            )
+            self.steps = [*before, *self.steps, *after]
 
     def add(self, bloq: Bloq, inputs: Wires) -> Wires:
         if self._in_consumer or not self._streaming or not self._streaming.is_consumer(bloq):
@@ -47,6 +67,25 @@ class MarkedCircuit(FlatCircuit):
                 raise cannot_check_consumer(k, f"has the gate {step.bloq}")
         self.steps.append(Checkpoint(k, outputs[word], after=True))
         return outputs
+
+
+def with_plain_controls(bloq: Bloq) -> tuple[Bloq, list[int]]:
+    """Our bloq with a control for each qubit of the `CtrlSpec`s around it, and their values."""
+    if not isinstance(bloq, Controlled | ControlledViaAnd):
+        return bloq, []
+    model, inner = with_plain_controls(bloq.subbloq)
+    if not hasattr(model, "with_control"):
+        return bloq, []
+    pairs = zip(bloq.ctrl_spec.qdtypes, bloq.ctrl_spec.cvs, strict=True)
+    values = [bit for dtype, cvs in pairs for cv in np.ravel(cvs) for bit in dtype.to_bits(cv)]
+    for _ in values:
+        model = model.with_control()
+    return model, values + inner
+
+
+def _join_controls(ends: Wires, others: set[str]) -> dict[str, list[int]]:
+    control = [wire for name, wires in ends.items() if name not in others for wire in wires]
+    return {"control": control} | {name: ends[name] for name in ends if name in others}
 
 
 def cannot_check_consumer(k: int, reason: str) -> ValueError:

@@ -180,4 +180,4 @@ def _symbolic(request: Request) -> Lookup:
     return request.make(block_size=flags * spread, spread=spread)
 
 
-CHOICES = Choices(("num_flags", "spread"), _families, _symbolic)
+CHOICES = Choices(("num_flags", "spread"), _families, _symbolic, is_slow=True)

@@ -39,7 +39,8 @@ def _all_workspaces(request: Request, lookup: Lookup) -> Iterator[Family]:
         reads = Read(layout, high, 0, passes, rooted=rooted).num_toffolis
         return (passes + 1) * walk + reads + DenseRestore(layout, low, rooted=rooted).num_toffolis
 
-    for power in (1 << i for i in range(half.bit_length())):
+    highest = half if request.dirty_budget is None else min(half, max(request.dirty_budget, 1))
+    for power in (1 << i for i in range(highest.bit_length())):
         members = range(power, most + 1, min(2 * power, half))
         yield Family(
             members, lambda d: request.make(block_size=2 * half, num_dirty=d), lambda d: d, floor
@@ -56,4 +57,4 @@ def _symbolic(request: Request) -> Lookup:
     return request.make(block_size=size, num_dirty=request.options.get("num_dirty", dirty))
 
 
-CHOICES = Choices(("num_dirty",), _families, _symbolic)
+CHOICES = Choices(("num_dirty",), _families, _symbolic, is_slow=True)

@@ -12,7 +12,7 @@ from qrom_bloqs.core.choices import Choices, Request, choose
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.core.search import BudgetError, Family, only
 from qrom_bloqs.lookups.dense import DenseQROM
-from qrom_bloqs.sizes import Size, as_size, ceil_div, plain
+from qrom_bloqs.sizes import MAX_LISTED, Size, as_size, ceil_div, plain
 from qrom_bloqs.stages import Layout, Select
 from qrom_bloqs.stages.select import Walk
 
@@ -89,10 +89,13 @@ class _Search:
         return best
 
     def _counts(self) -> set[int]:
-        """Among the counts that give the same two widths, the cost is linear: so try the ends."""
+        """Among the counts that give the same two widths, the cost is linear: so try the ends.
+
+        Above `MAX_LISTED` bits, only the fewest slices and the narrowest are tried.
+        """
         if "num_slices" in self._request.options:
             return {as_size(self._request.options["num_slices"], "num_slices")}
-        few = range(1, math.isqrt(self._b) + 2)
+        few = range(1, min(math.isqrt(self._b), math.isqrt(MAX_LISTED)) + 2)
         return {n for i in few for n in (i, self._b // i, self._b // i + 1) if 1 <= n <= self._b}
 
     def _pool(self, width: int, clean: int) -> int | None:
@@ -149,4 +152,4 @@ def _symbolic(request: Request) -> Lookup:
     return _make(request, parts)
 
 
-CHOICES = Choices(("num_slices",), _families, _symbolic)
+CHOICES = Choices(("num_slices",), _families, _symbolic, is_slow=True)

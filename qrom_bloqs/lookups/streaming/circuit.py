@@ -5,7 +5,7 @@ References:
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from functools import cached_property
 from typing import Self
 
@@ -23,7 +23,7 @@ from qrom_bloqs.core.construction import ancillas_of
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop, unroll
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.lookups.select_copy import SelectCopyQROM
-from qrom_bloqs.lookups.sequential import count_tables
+from qrom_bloqs.lookups.sequential import count_tables, repeated
 from qrom_bloqs.lookups.streaming.consumers import Gated, other_registers
 from qrom_bloqs.sizes import Size, Sizes, largest
 from qrom_bloqs.stages import Copy, Layout
@@ -76,6 +76,7 @@ class StreamingQROM(WordLookup):
         *data: ArrayLike,
         target_bitsizes: Sizes | None = None,
         target_shapes: Sequence = (),
+        selection_bitsizes: Sizes = (),
         num_controls: Size = 0,
         **options: object,
     ) -> Self:
@@ -83,13 +84,16 @@ class StreamingQROM(WordLookup):
 
         The tables share one target, so one bitsize and one target shape serve them all.
         """
-        shapes = tuple(target_shapes) * (len(data) if len(target_shapes) == 1 else 1)
+        is_one = isinstance(target_shapes, Sized) and len(target_shapes) == 1
+        shapes = tuple(target_shapes) * len(data) if is_one else target_shapes
         if target_bitsizes is None:
             target_bitsizes = max(Table.from_data(data, None, shapes).target_bitsizes)
         elif isinstance(target_bitsizes, tuple | list) and len(target_bitsizes) == 1:
             (target_bitsizes,) = target_bitsizes
         return cls.build_from_table(
-            Table.from_data(data, target_bitsizes, shapes), num_controls, **options
+            Table.from_data(data, target_bitsizes, shapes, selection_bitsizes),
+            num_controls,
+            **options,
         )
 
     @classmethod
@@ -188,6 +192,11 @@ class StreamingQROM(WordLookup):
 
     def wire_names(self, stage: Bloq) -> dict[str, str]:
         return {self.word: "target0_"} if self.is_consumer(stage) else {}
+
+    def with_data(self, *data: ArrayLike) -> Self:
+        if is_symbolic(self.num_tables):
+            raise ValueError(f"{self} has {self.num_tables} tables. Use build_from_data.")
+        return attrs.evolve(self, table=repeated(self.table, self.num_tables).with_data(data))
 
     def with_control(self) -> Self:
         return attrs.evolve(super().with_control(), num_gating=self.num_gating + 1)

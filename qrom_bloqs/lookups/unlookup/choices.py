@@ -1,9 +1,12 @@
 """The phase lookup of an unlookup, within its budgets and the measured qubits."""
 
+from functools import partial
+
 import attrs
 import sympy
 from qualtran import Bloq
 from qualtran.symbolics import is_symbolic
+from sympy.printing.latex import tex_greek_dictionary
 
 from qrom_bloqs.core.choices import choose
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
@@ -11,11 +14,14 @@ from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup
 from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup
-from qrom_bloqs.sizes import Size, as_budget
+from qrom_bloqs.sizes import Size, as_budget, plain
 from qrom_bloqs.stages.products import bitsize_of
 from qrom_bloqs.tables import Table
 
 _PHASE_LOOKUPS = DensePhaseLookup, SelectCopyPhaseLookup, CleanPhaseLookup
+
+# sympy knows no primed Greek letters, and would print this symbol with no backslash.
+tex_greek_dictionary.setdefault("lambda'", r"\lambda'")
 
 
 def plan_fixup(
@@ -33,12 +39,12 @@ def plan_fixup(
         raise TypeError(f"phase_lookup must be one of the classes {names}, not {cls!r}.")
     dirty, clean = as_budget(dirty_budget, "dirty_budget"), as_budget(clean_budget, "clean_budget")
     used, lent = getattr(lookup, "num_dirty", 0), getattr(lookup, "dirty_register", False)
-    if is_symbolic(table, block_size, dirty, clean, used):
-        return _symbolic(lookup, table, cls, block_size, dirty, clean, options), None
-
-    is_open = block_size is None and not options
+    is_open, is_given = block_size is None and not options, dirty is not None
     if lent or (dirty is None and is_open):
-        dirty = used if dirty is None else min(dirty, used)
+        dirty = used if dirty is None or used == 0 else plain(sympy.Min(dirty, used))
+    if is_symbolic(table, block_size, dirty, clean, used, *options.values()):
+        return _symbolic(lookup, table, cls, block_size, dirty, is_given, clean, options), None
+
     inherits = isinstance(lookup, WordLookup) and lookup.works_in_clean_qubits
     if clean is None and is_open and (inherits or cls is CleanPhaseLookup):
         controls = 1 if is_symbolic(lookup.num_controls) else lookup.num_controls
@@ -77,6 +83,7 @@ def _symbolic(
     cls: type[PhaseLookup] | None,
     block_size: Size | None,
     dirty: Size | None,
+    is_given: bool,
     clean: Size | None,
     options: dict[str, object],
 ) -> PhaseLookup:
@@ -88,12 +95,19 @@ def _symbolic(
         block_size = sympy.Symbol("lambda'") if block_size is None else block_size
     elif block_size is None and not options and isinstance(lookup, CleanQROM):
         options = {"num_flags": lookup.num_flags, "spread": lookup.spread}
-    return cls.build_from_table(
+    build = partial(
+        cls.build_from_table,
         table.with_word(1),
         lookup.num_controls,
         block_size=block_size,
-        dirty_budget=None if dirty is None else dirty + b,
         clean_budget=None if clean is None else clean + b,
         dirty_register=True,
         **options,
     )
+    if dirty is None:
+        return build()
+    if not is_given and (cls is not DensePhaseLookup or options):
+        plan = build()  # Its workspace is fixed, and only a sure excess over the default counts.
+        if is_symbolic(sympy.expand(plan.num_dirty - dirty - b)):
+            return plan
+    return build(dirty_budget=dirty + b)

@@ -13,10 +13,9 @@ import cirq
 import numpy as np
 import sympy
 from qualtran import (
-    AddControlledT,
     Bloq,
     BloqBuilder,
-    CtrlSpec,
+    Controlled,
     Register,
     Side,
     Signature,
@@ -25,13 +24,15 @@ from qualtran import (
 )
 from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
+from qualtran.bloqs.mcmt import ControlledViaAnd
 from qualtran.drawing import WireSymbol
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 from qualtran.simulation.classical_sim import ClassicalValT
 
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
-from qrom_bloqs.core.wiring import add_by_name, allocate, control_system, join, split
+from qrom_bloqs.core.modifiers import OnValues, native_controls, power
+from qrom_bloqs.core.wiring import add_by_name, allocate, join, split
 from qrom_bloqs.costs import lookup_width
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.lookups.dense import DenseQROM
@@ -53,7 +54,8 @@ class Unlookup(Bloq):
     the worst s. The measured qubits serve as workspace on top of the budget.
 
     Args:
-        lookup: One of our lookups, or Qualtran's `QROM` or `SelectSwapQROM`.
+        lookup: One of our lookups, or Qualtran's `QROM` or `SelectSwapQROM`. For one under a
+            `CtrlSpec`, the result is the unlookup under the same.
         phase_lookup: The class of the phase lookup. By default `DensePhaseLookup`, or with a clean
             budget, the cheapest.
         block_size: Its block size, λ′.
@@ -73,6 +75,14 @@ class Unlookup(Bloq):
     _plan: PhaseLookup
     _num_lent: Size = attrs.field(repr=False)
     _num_borrowed: Size | None = attrs.field(default=None, repr=False)
+
+    get_ctrl_system = native_controls
+    __pow__ = power
+
+    def __new__(cls, lookup: Bloq | None = None, *args: object, **kwargs: object) -> Bloq:
+        if isinstance(lookup, Controlled | ControlledViaAnd):
+            return OnValues(WordLookup.eraser(lookup.subbloq, *args, **kwargs), lookup.ctrl_spec)
+        return super().__new__(cls)
 
     def __init__(
         self,
@@ -226,12 +236,9 @@ class Unlookup(Bloq):
         # Qualtran's own conversion cannot carry classical wires.
         return as_circuit_operation(self, qubit_manager, cirq_quregs)
 
-    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
-        if ctrl_spec != CtrlSpec():
-            return super().get_ctrl_system(ctrl_spec)
+    def with_control(self) -> Self:
         lookup = attrs.evolve(self.lookup, num_controls=self.num_controls + 1)
-        controlled = self._replace(lookup, self._plan.with_control(), self._num_lent)
-        return control_system(controlled, self.num_controls)
+        return self._replace(lookup, self._plan.with_control(), self._num_lent)
 
     def adjoint(self) -> Bloq:
         return Relookup(self)
@@ -246,6 +253,9 @@ class Relookup(Bloq):
 
     unlookup: Unlookup
 
+    get_ctrl_system = native_controls
+    __pow__ = power
+
     @cached_property
     def signature(self) -> Signature:
         return self.unlookup.signature.adjoint()
@@ -257,6 +267,13 @@ class Relookup(Bloq):
                 soqs[needed.name] = allocate(bb, needed)
         add_by_name(bb, lookup, soqs)
         return soqs
+
+    @property
+    def num_controls(self) -> Size:
+        return self.unlookup.num_controls
+
+    def with_control(self) -> Bloq:
+        return Relookup(self.unlookup.with_control())
 
     def adjoint(self) -> Bloq:
         return self.unlookup
