@@ -1,4 +1,4 @@
-"""The gate counts in docs/figures.md and docs/dense.md, and the README's picture.
+"""The gate counts in docs/figures.md and their pictures.
 
 python benchmarks/counts.py
 """
@@ -6,11 +6,12 @@ python benchmarks/counts.py
 from pathlib import Path
 
 import numpy as np
+from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 from reporting import row, toffolis
 
-from qrom_bloqs import BitPacketQROM, DenseQROM, compare, plot_improvement
+from qrom_bloqs import BitPacketQROM, CleanQROM, DenseQROM, compare, plot_improvement, plot_tradeoff
 
 SIZES = [
     (256, 8, 16),
@@ -22,7 +23,20 @@ SIZES = [
     (2**20, 32, 3000),
     (10**9, 16, 256),
 ]
-METHODS = ["SelectSwap (Berry)", "bit packets", "dense (Motlagh)", "dense"]
+METHODS = ["SelectSwap (Berry)", "bit packets", "dense (Motlagh)", "dense", "pooled"]
+BUDGETS = [
+    (256, 8, 40, 0),
+    (4096, 16, 200, 0),
+    (2946, 904, 2294, 0),
+    (31_429, 28, 877, 0),
+    (65_536, 16, 256, 0),
+    (65_536, 16, 64, 128),
+    (65_536, 32, 16, 0),
+    (440_501, 84, 152, 152),
+    (2**20, 32, 8000, 0),
+    (10**9, 16, 256, 0),
+]
+CLEAN_METHODS = ["QROAMClean", "two-row loader"]
 
 
 def qualtrans_best(entries: int, bits: int, budget: int) -> int:
@@ -36,25 +50,37 @@ def qualtrans_best(entries: int, bits: int, budget: int) -> int:
 
 def main() -> None:
     row("entries", "bits", "dirty budget", "Qualtran", *METHODS)
-    row(*["---:"] * 8)
+    row(*["---:"] * 9)
     for entries, bits, budget in SIZES:
         table = compare(entries, bits, dirty_budget=budget)
         ours = (table[method].toffolis for method in METHODS)
         row(entries, bits, budget, qualtrans_best(entries, bits, budget), *ours)
 
     print()
-    row("entries × bits", "budget", "lookup", "Toffolis", "Cliffords", "dirty", "clean")
-    row("---", "---:", "---", *["---:"] * 4)
+    row("entries", "bits", "clean", "dirty", *CLEAN_METHODS, "`best_qrom`", "its lookup")
+    row(*["---:"] * 7, "---")
+    for entries, bits, clean, dirty in BUDGETS:
+        table = compare(entries, bits, dirty_budget=dirty, clean_budget=clean)
+        theirs = (table[method].toffolis or "none fits" for method in CLEAN_METHODS)
+        row(entries, bits, clean, dirty, *theirs, table.best.toffolis, f"`{table.best.bloq}`")
+
+    print()
+    row("entries × bits", "budget", "lookup", "Toffolis", "Cliffords")
+    row("---", "---:", "---", "---:", "---:")
     for entries, bits, budget in (1024, 8, 32), (65_536, 16, 128), (2**20, 32, 3000):
         data = np.random.default_rng(0).integers(0, 1 << bits, entries)
-        for cls in BitPacketQROM, DenseQROM:
-            bloq = cls.build_from_data(data, dirty_budget=budget)
-            counts = get_cost_value(bloq, QECGatesCost())
-            figures = counts.total_toffoli_only(), counts.clifford, bloq.num_dirty, bloq.num_clean
-            row(f"{entries:,} × {bits}", budget, f"`{bloq}`", *figures)
+        block = compare(entries, bits, clean_budget=budget)["QROAMClean"].parameters.split()[-1]
+        for bloq in (
+            *(cls.build_from_data(data, dirty_budget=budget) for cls in (BitPacketQROM, DenseQROM)),
+            QROAMClean.build_from_data(data, log_block_sizes=int(block).bit_length() - 1),
+            CleanQROM.build_from_data(data, clean_budget=budget),
+        ):
+            cliffords = get_cost_value(bloq, QECGatesCost()).clifford
+            row(f"{entries:,} × {bits}", budget, f"`{bloq}`", toffolis(bloq), cliffords)
 
-    picture = Path(__file__).parents[1] / "docs" / "improvement.png"
-    plot_improvement(16, 128).figure.savefig(picture, dpi=110)
+    docs = Path(__file__).parents[1] / "docs"
+    plot_improvement(16, 128).figure.savefig(docs / "improvement.png", dpi=110)
+    plot_tradeoff(65_536, 16).figure.savefig(docs / "tradeoff.png", dpi=110)
 
 
 if __name__ == "__main__":

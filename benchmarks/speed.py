@@ -10,11 +10,12 @@ from collections.abc import Callable
 
 import cirq
 import numpy as np
+from qualtran import QFxp
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
-from qrom_bloqs import CleanQROM, best_qrom, compare, to_cirq, verify
+from qrom_bloqs import CleanQROM, best_qrom, compare, to_cirq, to_qasm, to_words, verify
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -146,7 +147,17 @@ def planning() -> None:
     print(f"compare 10^12 × 2,048, 10^5 dirty and 10^5 clean: {taken:.2f} s (target 1 s)")
 
 
+def encoding() -> None:
+    values, dtype = np.random.default_rng(0).uniform(-1, 1, 10**6), QFxp(32, 30, signed=True)
+    ours = seconds(lambda: to_words(values, dtype))
+    unchecked = seconds(lambda: np.rint(values * 2**30).astype(np.int64) % 2**32)
+    print(f"to_words of 10^6 floats: {ours:.4f} s against {unchecked:.4f} s in unchecked numpy")
+    lookup = best_qrom(table(65_536, 16), dirty_budget=128)
+    print(f"to_qasm of 65,536 × 16: {seconds(lambda: to_qasm(lookup), repeats=1):.1f} s")
+
+
 if __name__ == "__main__":
     dirty()
     clean()
     planning()
+    encoding()

@@ -51,7 +51,7 @@ def plot_tradeoff(
         axis.set_minor_formatter(NullFormatter())
     ax.set_title(f"{n:,} entries of {b:,} bits")
     ax.grid(alpha=0.3)
-    ax.legend()
+    ax.legend(loc="lower left", fontsize="small")
     return ax
 
 
@@ -82,7 +82,7 @@ def plot_improvement(
         ("α = 1 (SelectCopy)", "tab:orange", "-", toffolis("bit packets", num_packets=1)),
         ("α = b", "tab:green", "-", toffolis("bit packets", num_packets=b)),
         ("best α", "tab:red", "--", toffolis("bit packets")),
-        ("dense", "tab:blue", "-", toffolis("dense")),
+        ("dense (after Motlagh)", "tab:blue", "-", toffolis("dense")),
     ]
     if ax is None:
         _, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")

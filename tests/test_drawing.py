@@ -45,3 +45,36 @@ def test_gates(name):
 def test_too_large_to_draw():
     with pytest.raises(ValueError, match="Draw a smaller instance"):
         draw_score(qb.best_qrom(range(1000), dirty_budget=8), gates=True)
+
+
+def rows_of(ax):
+    rows = {}
+    for text in ax.texts:
+        rows.setdefault(text.get_text(), set()).add(round(text.get_position()[1], 3))
+    return rows
+
+
+@pytest.mark.parametrize("controls", [0, 1, 2])
+def test_each_round_lies_on_its_own_packet(controls):
+    options = {"block_size": 2, "num_controls": controls}
+    packets = qb.BitPacketQROM.build_from_bitsize(8, 5, packet_size=3, **options)
+    tables = qb.SequentialQROM.build_from_bitsize(8, (3, 2), **options)
+    for bloq, names in (
+        (packets, ["target0_[0:3]", "target0_[3:5]"]),
+        (tables, ["target0_", "target1_"]),
+    ):
+        assert_readable(ax := draw_score(bloq))
+        rows = rows_of(ax)
+        first, second = (rows[name] for name in names)
+        assert rows["Copy₁"] == rows["Sel₁"] == first | rows["dirty"]
+        assert rows["Copy₂"] == rows["Sel₂"] == second | rows["dirty"]
+        assert rows["Restore"] == first | second | rows["dirty"]
+
+
+def test_a_target_that_is_made_keeps_its_place_above_the_dirty_qubits():
+    rows = rows_of(
+        draw_score(
+            qb.SelectSwapDirtyQROM.build_from_bitsize(8, 2, block_size=2, dirty_register=True)
+        )
+    )
+    assert max(rows["dirty"]) < min(rows["target0_"])

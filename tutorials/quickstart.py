@@ -1,21 +1,28 @@
-"""Look up 65,536 values of arccos with 128 borrowed qubits, and check the circuit."""
+"""Look up 65,536 values of arccos with 128 dirty or 128 clean qubits, and check the circuit."""
 
 import cirq
 import numpy as np
 import sympy
+from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 
 from qrom_bloqs import BitPacketQROM, best_qrom, to_cirq, verify
 
-ENTRIES, BITS, DIRTY = 65_536, 16, 128
+ENTRIES, BITS, DIRTY, CLEAN = 65_536, 16, 128, 128
 
 
 def toffolis(bloq):
     counts = get_cost_value(bloq, QECGatesCost())
     # SelectSwapQROM reports each controlled swap as four T gates.
     return counts.toffoli + counts.and_bloq + counts.cswap + counts.t // 4
+
+
+def report(lookups):
+    print(f"{'':28}{'Toffolis':>9}{'qubits':>8}")
+    for name, bloq in lookups.items():
+        print(f"{name:28}{toffolis(bloq):9,}{get_cost_value(bloq, QubitCount()):8}")
 
 
 # The angles of rotation-based state preparation, as fractions of a right angle.
@@ -31,9 +38,17 @@ lookups = {
     f"best_qrom ({best})": best,
 }
 print(f"{ENTRIES:,} values of arccos, {BITS} bits each, with {DIRTY} dirty qubits\n")
-print(f"{'':28}{'Toffolis':>9}{'qubits':>8}")
-for name, bloq in lookups.items():
-    print(f"{name:28}{toffolis(bloq):9,}{get_cost_value(bloq, QubitCount()):8}")
+report(lookups)
+
+print(f"\nWith {CLEAN} clean qubits in place of the dirty ones\n")
+clean = best_qrom(table, clean_budget=CLEAN)
+# Blocks of 8 are its largest within the budget too: 112 qubits of junk, and 12 for its walk.
+report(
+    {
+        "Qualtran's QROAMClean": QROAMClean.build_from_data(table, log_block_sizes=3),
+        f"best_qrom ({clean})": clean,
+    }
+)
 
 N, b, lam, alpha = sympy.symbols("N b λ α")
 symbolic = BitPacketQROM.build_from_bitsize(N, b, block_size=lam, num_packets=alpha, num_controls=1)

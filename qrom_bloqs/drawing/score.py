@@ -1,4 +1,4 @@
-"""Musical scores that stay readable.
+"""Laying out a score, and drawing it.
 
 Qualtran's `draw_musical_score` gives every column one width, caps the figure's, and puts all
 allocations first. `draw_score` sizes each column to its text, keeps the order in which the bloqs
@@ -35,6 +35,7 @@ from qualtran.drawing import (
     directional_text_box,
 )
 
+from qrom_bloqs.drawing.packets import by_packet, has_packets
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.kinds import Gate, count_gates
 from qrom_bloqs.gates.to_bloqs import build_from_gates
@@ -74,6 +75,8 @@ def draw_score(bloq: Bloq, *, gates: bool = False, ax: Axes | None = None) -> Ax
     """
     if gates:
         composite = _as_gates(bloq)
+    elif has_packets(bloq):
+        composite = by_packet(bloq)
     else:
         composite = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
     _require_few(bloq, len(composite.bloq_instances))
@@ -107,7 +110,7 @@ def _lay_out(composite: CompositeBloq, titles: bool) -> tuple[list[_Column], lis
     live: dict[Connection, tuple[int, int]] = {}
     columns, wires = [], []
     for x, (bloq, inputs, outputs) in enumerate(stops):
-        rows: dict[tuple, int] = {}
+        rows: dict[tuple, int] = {} if x else _first_rows(composite.signature)
         symbols: dict[int, WireSymbol] = {}
         for wire in itertools.chain(*inputs.values()):
             row, start = live.pop(wire)
@@ -124,6 +127,12 @@ def _lay_out(composite: CompositeBloq, titles: bool) -> tuple[list[_Column], lis
         in_boxes = title in (getattr(symbol, "text", "") for symbol in symbols.values())
         columns.append(_Column("" if in_boxes else title, symbols))
     return columns, wires
+
+
+def _first_rows(signature: Signature) -> dict[tuple, int]:
+    """In the signature's order, so a target that is made later finds a gap in its place."""
+    ports = ((register, idx) for register in signature for idx in register.all_idxs())
+    return {port: row for row, port in enumerate(ports)}
 
 
 def _symbol(bloq: Bloq | None, port: Soquet, next_name: str) -> WireSymbol:
