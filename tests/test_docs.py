@@ -39,12 +39,17 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readmes_table():
-    rows = re.findall(r"^\|((?: [\d,]+ \|){6})$", PAGES[0].read_text("utf-8"), re.M)
-    assert len(rows) == 4
+    rows = re.findall(r"^\| (\d.*) \|$", PAGES[0].read_text("utf-8").replace(",", ""), re.M)
+    assert len(rows) == 6
     for row in rows:
-        entries, bits, dirty, *counts = map(int, row.replace(",", "").replace("|", "").split())
-        table = qb.compare(entries, bits, dirty_budget=dirty)
-        assert counts == [table[m].toffolis for m in ("SelectSwap (Berry)", "bit packets", "dense")]
+        entries, bits, spare, kind, *counts = row.replace("|", "").split()
+        table = qb.compare(int(entries), int(bits), **{f"{kind}_budget": int(spare)})
+        borrowing = qb.compare(int(entries), int(bits), dirty_budget=int(spare))
+        qualtran = table["QROAMClean" if kind == "clean" else "SelectSwap (Berry)"]
+        others = [row for row in table if row.bloq is None and row.method != "clean SelectSwap"]
+        public = min([*others, borrowing["dense (Motlagh)"]], key=lambda row: row.toffolis)
+        expected = qualtran, borrowing["bit packets"], public, table.best
+        assert list(map(int, counts)) == [row.toffolis for row in expected]
 
 
 def test_every_formula_is_listed_with_a_test_that_exists():
@@ -60,7 +65,15 @@ def test_every_formula_is_listed_with_a_test_that_exists():
 def test_quickstart(capsys):
     runpy.run_path(str(ROOT / "tutorials" / "quickstart.py"))
     printed = capsys.readouterr().out
-    for expected in "16,828", "10,890", "6,325", "ceiling(N/λ)", "right at all 65,536 addresses":
+    for expected in (
+        "16,828",
+        "10,890",
+        "6,325",
+        "8,302",
+        "4,299",
+        "ceiling(N/λ)",
+        "right at all 65,536 addresses",
+    ):
         assert expected in printed
 
 

@@ -170,6 +170,11 @@ def test_never_worse_than_any_qualtran_lookup():
     assert compared > 200
 
 
+def test_the_stated_loss_to_qroam_clean():
+    table = qb.compare(305, 4, clean_budget=11)
+    assert (table["QROAMClean"].toffolis, table.best.toffolis) == (155, 160)
+
+
 SWEEP = (3, 18), (0, 8), (0, 11), (4.4, 11)
 
 

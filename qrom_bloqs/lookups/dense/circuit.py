@@ -108,7 +108,7 @@ class DenseLookup(Lookup):
 
 @attrs.frozen(kw_only=True)
 class DenseQROM(DenseLookup, WordLookup):
-    """The lookup with the fewest Toffolis: with few qubits, about Nb/2D.
+    """The lookup for dirty qubits: with few of them, about Nb/2D Toffolis.
 
     Build it with `build_from_data` or `build_from_bitsize`, which also take `num_dirty`. With
     symbolic sizes the count is exact for D = μλ/2, and otherwise an upper bound.
