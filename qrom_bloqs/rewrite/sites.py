@@ -108,7 +108,7 @@ class Site:
     @cached_property
     def toffolis(self) -> Size:
         """The Toffolis of a Qualtran lookup."""
-        core = self.core.adjoint() if self.is_inverted else self.core
+        core = Adjoint(self.core) if self.is_inverted else self.core
         return price(self.controls_only.wrap(core))
 
     def gain(self, toffolis: Size) -> Size:

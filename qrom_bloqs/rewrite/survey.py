@@ -105,9 +105,12 @@ class Survey:
         if site.has_junk and site.is_controlled:
             return self._close(bloq, "Qualtran has no circuit for a controlled QROAMClean")
         try:
-            return Spot(bloq, place, site, site.table())
+            table = site.table()
         except (TypeError, ValueError) as error:
             return self._close(bloq, f"its table is not valid: {error}")
+        if attempt(lambda: site.toffolis) is None:
+            return self._close(bloq, "Qualtran cannot count it")
+        return Spot(bloq, place, site, table)
 
     def _open(self, bloq: Bloq, place: Place) -> Node:
         name = "circuit" if isinstance(bloq, CompositeBloq) else str(bloq)

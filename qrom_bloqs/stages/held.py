@@ -20,7 +20,7 @@ from qrom_bloqs.stages.products import hold_products, moebius
 from qrom_bloqs.stages.select import Select, Walk
 from qrom_bloqs.tables import Bits, Table
 
-MAX_COUNTED_TOP = 1 << 20
+MAX_COUNTED_TOP = 1 << 17
 """Past this many values, a Divide's CNOTs count as all present. No table with data has so many."""
 
 

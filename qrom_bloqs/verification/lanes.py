@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from qrom_bloqs.gates.kinds import COMPUTES_AND, COSTS_TOFFOLI, Gate, Kind
 
+_CNOT = Kind.CNOT
 _FLIPS = {Kind.X, Kind.CNOT, Kind.TOFFOLI}
 _PHASES = {Kind.Z, Kind.CZ}
 _SUPERPOSED = "a gate is controlled by a qubit in superposition"
@@ -40,12 +41,17 @@ class Lanes:
 
     def apply(self, gate: Gate) -> None:
         kind, controls, targets, conditions = gate
+        if kind is _CNOT and not conditions:  # Most gates are these, so they come first.
+            value, x_basis, control = self.value, self.x_basis, controls[0]
+            for target in targets:
+                if x_basis[control] or x_basis[target]:
+                    self._turned_cnot(control, target)
+                else:
+                    value[target] ^= value[control]
+            return
         if kind in COSTS_TOFFOLI:
             self.toffolis += len(targets)
-        if kind is Kind.CNOT and self.x_basis[controls[0]] and not conditions:
-            for target in targets:
-                self._turned_cnot(controls[0], target)
-        elif kind in _FLIPS or kind in _PHASES:
+        if kind in _FLIPS or kind in _PHASES:
             if active := self._active(controls, conditions):
                 self._pauli(kind in _FLIPS, active, targets)
         elif kind is Kind.H:
@@ -73,7 +79,7 @@ class Lanes:
         return active
 
     def _pauli(self, is_x: bool, active: int, targets: tuple[int, ...]) -> None:
-        value, x_basis = self.value, self.x_basis
+        value, x_basis, parity = self.value, self.x_basis, 0
         for target in targets:
             turned = x_basis[target]
             if turned:  # There X gives a sign and Z flips.
@@ -83,14 +89,18 @@ class Lanes:
             elif is_x:
                 value[target] ^= active
             else:
-                self.sign ^= active & value[target]
+                parity ^= value[target]
+        if parity:
+            self.sign ^= active & parity
 
     def _turned_cnot(self, control: int, target: int) -> None:
         """Between two X eigenstates, a CNOT acts backwards."""
-        turned = self.x_basis[control]
-        self.fault(turned & ~self.x_basis[target], _SUPERPOSED)
-        self.value[control] ^= self.value[target] & turned
-        self._pauli(True, self.value[control] & ~turned, (target,))
+        active = self.value[control]
+        if turned := self.x_basis[control]:
+            self.fault(turned & ~self.x_basis[target], _SUPERPOSED)
+            self.value[control] ^= self.value[target] & turned
+            active &= ~turned
+        self._pauli(True, active, (target,))
 
     def _swap(self, active: int, first: int, second: int) -> None:
         for plane in self.value, self.x_basis:

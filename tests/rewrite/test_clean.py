@@ -182,6 +182,7 @@ class Broken(Bloq):
         (_df_block_encoding.make(), "QROAM"),
         (_sf_block_encoding.make(), "QROAM"),
         (QROAMClean.build_from_bitsize(sympy.Symbol("N"), 8), "its sizes are symbolic"),
+        (QROM.build_from_data([[1, 2, 3, 0, 1]]), "Qualtran cannot count it"),
         (QROAM(100, 5), "no data or circuit"),
         (QROAMCleanAdjoint.build_from_data(DATA), "does not say which"),
     ],
