@@ -129,7 +129,7 @@ def theorem_1_rescaled_dirty(b: Size, lam: Size, mu: Size) -> Size:
 def dense_published(n: Size, b: Size, lam: Size, mu: Size) -> Size:
     """Motlagh's follow-up, arXiv:2610.02321, Eq. 9. Its blocks hold 2λ entries.
 
-    This is the equation as others quote it: we could not open that paper's body.
+    This is the equation as others quote it.
     """
     return (ceil_div(b, mu) + 1) * (ceil_div(n, 2 * lam) + lam - 3) + 2 * lam * (b + mu)
 

@@ -82,7 +82,7 @@ def borrow_idle_qubits(
         report.toffolis = _totals(partial(price, cache={}), root, circuit)
         report.qubits = _totals(widths.total, root, circuit) if peak else None
     ample = planner.plan(calls, fixed, partial(room, extra=extra._replace(clean=_PLENTY)))
-    if (more := round(gain(ample, calls) - gain(plan, calls))) > 0:
+    if (more := gain(ample, calls) - gain(plan, calls)) > 0:
         lacking = max(new.num_clean - room(spot).clean for spot, new in ample.items())
         report.with_more = (extra.clean + lacking, more) if lacking > 0 else None
     return RewrittenAlgorithm.of(circuit, report)

@@ -9,7 +9,6 @@ from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.planning.best import best_for_table
 from qrom_bloqs.rewrite.sites import BOXES, Site, attempt, has_symbols, price
 from qrom_bloqs.sizes import as_number
@@ -52,7 +51,7 @@ def use_best_qrom(
         key = bloq, bloq.signature
         if key not in known:
             better = _best(site, budgets) if replace_clean or not site.has_junk else None
-            if better and (replace_clean and is_clean or site.gain(price(better)) > 0):
+            if better and (replace_clean and is_clean or site.is_beaten_by(price(better))):
                 known[key] = better
             else:
                 known[key] = _copy(site)
@@ -73,7 +72,7 @@ def _best(site: Site, budgets: dict[str, int | None]) -> Bloq | None:
         is_adjoint = site.has_junk and not isinstance(site.core, QROAMClean)
         if getattr(site.core, "is_adjoint", is_adjoint) != site.is_inverted:
             lookup = lookup if site.is_qualtran_lookup else lookup.unlookup(**budgets)
-    except BudgetError:
+    except ValueError:  # Nothing fits, or the table is past a limit.
         return None
     return site.controls_only.wrap(lookup)
 

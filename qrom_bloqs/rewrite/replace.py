@@ -66,10 +66,13 @@ class Planner:
         plan: Plan = {}
         for i, (table, group) in enumerate(groups.items()):
             held = {spot for spot in group if _partner_stays(spot, staying)}
-            options = [self._each_exact(group - Counter({s: group[s] for s in held}), group, room)]
+            options = [self._each_exact([s for s in group if s not in held], group, room)]
             if not (is_full(table) or held or table in others or i in related_in(table.shape)):
                 options.append(self._all_alike(group, room))
-            plan |= max(options, key=lambda option: gain(option, calls))
+            # At a tie the exact one wins, unless it leaves a lookup that Qualtran cannot count.
+            plan |= max(
+                options, key=lambda p: (gain(p, calls), sum(s.site.is_controlled for s in p))
+            )
         return plan
 
     def _each_exact(
@@ -87,7 +90,7 @@ class Planner:
         return with_junk | {
             spot: new
             for spot, new in found.items()
-            if not spot.site.has_junk and spot.site.gain(new.toffolis) > 0
+            if not spot.site.has_junk and spot.site.is_beaten_by(new.toffolis)
         }
 
     def _all_alike(self, calls: Counter[Spot], room: Callable[[Spot], Room]) -> Plan:
@@ -124,15 +127,15 @@ class Planner:
         return price(site.controls_only.wrap(core), self._costs)
 
 
-def gain(plan: Plan, calls: Counter[Spot]) -> float:
-    return sum(calls[spot] * spot.site.gain(new.toffolis) for spot, new in plan.items())
+def gain(plan: Plan, calls: Counter[Spot]) -> int:
+    return sum(calls[spot] * (spot.site.toffolis - new.toffolis) for spot, new in plan.items())
 
 
 def _best(table: Table, num_controls: int, room: Room) -> WordLookup | None:
     budgets = {"dirty_budget": room.dirty, "clean_budget": room.clean}
     try:
         return best_for_table(table, num_controls, dirty_register=True, **budgets)
-    except BudgetError:
+    except ValueError:  # Nothing fits, or the table is past a limit.
         return None
 
 

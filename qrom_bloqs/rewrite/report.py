@@ -39,11 +39,6 @@ class Change:
             return 0
         return self.calls * largest(self.toffolis_after - self.toffolis_before, 0)
 
-    def undone(self, reason: str) -> "Change":
-        if self.replacement is None:
-            return self
-        return attrs.evolve(self, replacement=None, toffolis_after=None, num_lent=0, reason=reason)
-
     def __repr__(self) -> str:
         where = " > ".join([*self.path, str(self.original)])
         times = "" if self.calls == 1 else f" (× {self.calls})"

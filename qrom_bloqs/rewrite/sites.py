@@ -111,9 +111,9 @@ class Site:
         core = Adjoint(self.core) if self.is_inverted else self.core
         return price(self.controls_only.wrap(core))
 
-    def gain(self, toffolis: Size) -> Size:
-        """Under a control a tie is a gain, since Qualtran can count ours there and not its own."""
-        return self.toffolis - toffolis + self.is_controlled / 2
+    def is_beaten_by(self, toffolis: Size) -> bool:
+        """Under a control a tie is enough, since Qualtran can count ours there and not its own."""
+        return toffolis < self.toffolis + self.is_controlled
 
 
 def has_symbols(lookup: Bloq) -> bool:
