@@ -6,7 +6,7 @@ import pickle
 import pytest
 
 import qrom_bloqs as qb
-from tests.stored.held import BITS, DATA, FOLDER, facts, named_0_1_0
+from tests.stored.held import BITS, DATA, FOLDER, facts, named_0_1_0, named_0_2_0
 
 
 def stored_bloqs():
@@ -32,7 +32,7 @@ def test_stored_bloqs_open_whole(release):
     assert not any(qb.verify(bloq).sampled for bloq in loaded)
 
 
-@pytest.mark.parametrize(("release", "named"), [("0.1.0", named_0_1_0)])
+@pytest.mark.parametrize(("release", "named"), [("0.1.0", named_0_1_0), ("0.2.0", named_0_2_0)])
 def test_everything_else_opens_whole_with_the_same_gates(release, named):
     loaded = pickle.loads((FOLDER / f"{release}-held.pickle").read_bytes())
     expected = json.loads((FOLDER / f"{release}-held.json").read_text())

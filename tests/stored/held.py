@@ -6,13 +6,13 @@ To store a release, run `python -m tests.stored.held` at its commit. Never rewri
 import hashlib
 import json
 import pickle
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import sympy
-from qualtran import Bloq, BloqBuilder, DecomposeTypeError, QAny
+from qualtran import Bloq, BloqBuilder, CtrlSpec, DecomposeTypeError, QAny
 from qualtran.bloqs.arithmetic import Xor
+from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.qrom import QROM
 
 import qrom_bloqs as qb
@@ -98,6 +98,37 @@ def planned_0_1_0():
     }
 
 
+def named_0_2_0():
+    n, b, m, w, lam = sympy.symbols("N b M W lambda")
+    clean = qb.CleanQROM.build_from_data(LONG[:44], num_flags=3, spread=2)
+    berry = qb.SelectSwapDirtyQROM.build_from_data(DATA, block_size=2)
+    lookups = {
+        "clean": clean,
+        "planned clean": qb.CleanQROM.build_from_data(LONG, clean_budget=20, num_controls=2),
+        "clean phase": qb.CleanPhaseLookup.build_from_data(BITS * 7, clean_budget=12),
+        "clean unlookup": clean.unlookup(),
+        "symbolic clean": qb.CleanQROM.build_from_bitsize(n, b, num_flags=m, spread=w),
+        "symbolic unlookup": qb.DenseQROM.build_from_bitsize(n, b, block_size=lam).unlookup(),
+        "pooled": qb.PooledQROM.build_from_data(LONG, dirty_budget=2, clean_budget=9),
+        "sliced": qb.PooledQROM.build_from_data(LONG, num_slices=3, dirty_budget=1),
+        "inverse": berry.adjoint(),
+        "open control": qb.Unlookup(berry.controlled(CtrlSpec(cvs=0))),
+    }
+    opened = {f"{name}, opened": bloq.decompose_bloq() for name, bloq in lookups.items()}
+    return named_0_1_0() | lookups | opened
+
+
+def planned_0_2_0():
+    bb = BloqBuilder()
+    junky = QROAMClean.build_from_data(LONG)
+    held = bb.add_d(junky, selection=bb.add_register("x", 8))
+    pair = bb.finalize(x=bb.add(junky.adjoint(), **held))
+    return planned_0_1_0() | {
+        "reduced": qb.best_qrom([3 * word for word in DATA] * 2 + [0] * 44, dirty_budget=4),
+        "rewritten pair": qb.borrow_idle_qubits(pair, extra_clean=9, replace_clean=True),
+    }
+
+
 def facts(held):
     """Counts, the signature and a digest of the gates of a bloq, or else the fields of a record."""
     if isinstance(held, Bloq):
@@ -116,8 +147,8 @@ def facts(held):
 
 
 if __name__ == "__main__":
-    everything = named_0_1_0() | planned_0_1_0()
-    stem = f"{version('qrom-bloqs')}-held"
+    everything = named_0_2_0() | planned_0_2_0()
+    stem = f"{qb.__version__}-held"
     with (FOLDER / f"{stem}.pickle").open("xb") as file:
         pickle.dump(everything, file)
     lines = (f"{json.dumps(name)}: {json.dumps(facts(held))}" for name, held in everything.items())
