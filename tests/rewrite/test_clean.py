@@ -221,10 +221,11 @@ def test_the_generalizer_does_not_depend_on_the_order_of_asking(parent):
     outer = parent.build_from_bitsize(2**16, 8, log_block_sizes=7)
     bloqs, answers = [outer, outer.qrom_bloq], []
     for order in bloqs, bloqs[::-1]:
-        generalize = qb.use_best_qrom(100)
+        generalize = qb.use_best_qrom(40)  # Too few to beat either parent.
         answers.append({bloq: toffolis(bloq, generalize) for bloq in order})
     assert answers[0] == answers[1]
     assert answers[0][outer] == toffolis(outer)
+    assert answers[0][outer.qrom_bloq] < toffolis(outer.qrom_bloq)
 
 
 def test_a_modular_multiplication_gives_the_same_product():
