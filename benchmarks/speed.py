@@ -19,7 +19,7 @@ from qrom_bloqs import CleanQROM, best_qrom, compare, to_cirq, to_qasm, to_words
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The best of several runs. Every run builds its bloq anew, so nothing is cached."""
+    """The best of several runs. Every run builds its bloq anew."""
     times = []
     for _ in range(repeats):
         gc.collect()
@@ -59,7 +59,9 @@ def decompose(qrom: SelectSwapQROM) -> cirq.Circuit:
 
 
 def race(name: str, ours: Callable, theirs: Callable, target: int, repeats: int = 3) -> None:
-    our_time, their_time = seconds(ours, repeats), seconds(theirs, repeats)
+    # In turns, so that a slow spell of the machine hits both.
+    turns = [(seconds(ours, 1), seconds(theirs, 1)) for _ in range(repeats)]
+    our_time, their_time = map(min, zip(*turns, strict=True))
     print(
         f"{name}: {our_time:.3f} s against {their_time:.3f} s, "
         f"{their_time / our_time:.1f} × faster (target {target} ×)"

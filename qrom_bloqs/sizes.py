@@ -102,7 +102,7 @@ def ceil_div(numerator: Size, denominator: Size) -> Size:
 
 def ceil_log2(size: Size) -> Size:
     """The number of bits that index `size` things."""
-    if not is_symbolic(size):
+    if isinstance(size, int) or not is_symbolic(size):  # The searches call this often.
         return (size - 1).bit_length()
     inner = size.args[0] if isinstance(size, sympy.ceiling) else size
     return sympy.ceiling(log2(inner))

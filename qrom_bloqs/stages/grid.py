@@ -1,7 +1,7 @@
 """How a clean lookup cuts the address, and the sizes that follow. docs/clean.md derives them."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import attrs
@@ -25,6 +25,7 @@ class Cut(NamedTuple):
     divided: Shape = ()
 
 
+@lru_cache(maxsize=4096)
 def shape_between(shape: Shape, low: int, high: int) -> Shape:
     """The shape of the values that occur in these bits of an address."""
     pieces = []

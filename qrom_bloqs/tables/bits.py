@@ -28,7 +28,8 @@ class Bits:
     @classmethod
     def of(cls, array: BitArray) -> "Bits":
         rows, columns = array.shape
-        return cls(rows, columns, np.packbits(array, axis=1).tobytes())
+        axis = 1 if columns % 8 else None  # Packing row by row is slow, and whole bytes need none.
+        return cls(rows, columns, np.packbits(array, axis=axis).tobytes())
 
     @property
     def known(self) -> bool:
