@@ -133,7 +133,8 @@ def _families(request: Request) -> list[Family]:
         if request.clean_budget is None:
             request = request._replace(dirty_budget=1)
         else:
-            request = request._replace(clean_budget=request.clean_budget + 1)
+            joined = request.num_controls - 1  # Nothing fits in fewer.
+            request = request._replace(clean_budget=max(request.clean_budget + 1, joined))
     return [only(best)]
 
 
