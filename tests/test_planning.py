@@ -31,7 +31,8 @@ def test_targets(row):
     assert toffolis(table["SelectSwap (Berry)"].bloq) == row["select_swap"]
     assert toffolis(table["bit packets"].bloq) == row["bit_packets"]
     assert table["dense (Motlagh)"].toffolis == row["dense_published"]
-    assert toffolis(table["dense"].bloq) == row["dense"] >= table.best.toffolis
+    assert toffolis(table["dense"].bloq) == row["dense"]
+    assert table.best.toffolis == min(row["dense"], table["pooled"].toffolis)
     assert all(r.dirty <= row["dirty_budget"] for r in table)
 
 
