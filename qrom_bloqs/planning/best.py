@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import attrs
 from numpy.typing import ArrayLike
 from qualtran.symbolics import is_symbolic
 
@@ -113,5 +112,12 @@ def _reduced(
         clean_budget=clean_budget,
         block_size=block_size,
     )
-    lookup = ReducedQROM(table=table, block_size=best.block_size, reduction=reduction, smaller=best)
-    return [attrs.evolve(lookup, num_controls=controls, dirty_register=dirty_register)]
+    lookup = ReducedQROM(
+        table=table,
+        block_size=best.block_size,
+        num_controls=controls,
+        dirty_register=dirty_register,
+        reduction=reduction,
+        smaller=best,
+    )
+    return [lookup]

@@ -69,9 +69,8 @@ def _best(site: Site, budgets: dict[str, int | None]) -> Bloq | None:
     try:
         lookup = best_for_table(table, site.planned_controls, dirty_register=False, **budgets)
         lookup = attrs.evolve(lookup, num_controls=getattr(site.source, "num_controls", 0))
-        is_adjoint = site.has_junk and not isinstance(site.core, QROAMClean)
-        if getattr(site.core, "is_adjoint", is_adjoint) != site.is_inverted:
-            lookup = lookup if site.is_qualtran_lookup else lookup.unlookup(**budgets)
+        if site.erases and not site.is_qualtran_lookup:
+            lookup = lookup.unlookup(**budgets)
     except ValueError:  # Nothing fits, or the table is past a limit.
         return None
     return site.controls_only.wrap(lookup)

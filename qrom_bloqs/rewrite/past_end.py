@@ -15,7 +15,7 @@ from qrom_bloqs.gates.kinds import Gate
 from qrom_bloqs.sizes import ceil_log2
 from qrom_bloqs.tables import BitArray, Table
 from qrom_bloqs.tables.structure import dependent_columns
-from qrom_bloqs.verification.lanes import Lanes
+from qrom_bloqs.verification.lanes import Lanes, to_lanes
 
 MAX_WORK = 1 << 38
 """Table bits times lanes, for `as_run`: about half a minute."""
@@ -84,8 +84,7 @@ def _signs(lookup: WordLookup, addresses: NDArray) -> BitArray:
     lanes = Lanes(circuit.num_qubits, rows * count, lambda: 0)
     for register, values in zip(table.selection_registers, addresses, strict=True):
         for bit, wire in enumerate(reversed(circuit.inputs[register.name])):
-            ones = np.packbits(np.tile(values >> bit & 1, rows), bitorder="little")
-            lanes.value[wire] = int.from_bytes(ones.tobytes(), "little")
+            lanes.value[wire] = to_lanes(np.tile(values >> bit & 1, rows))
     for wire in circuit.inputs.get("control", []):
         lanes.value[wire] = lanes.all
     targets = (wire for target in table.target_registers for wire in circuit.inputs[target.name])

@@ -11,7 +11,6 @@ from typing import NamedTuple, TypeAlias
 
 import attrs
 from qualtran import Bloq
-from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
@@ -95,7 +94,7 @@ class Planner:
 
     def _all_alike(self, calls: Counter[Spot], room: Callable[[Spot], Room]) -> Plan:
         """One circuit for the table as it is, in the least room that any of them has."""
-        if all(spot.site.has_junk and _erases_junk(spot.site) for spot in calls):
+        if all(spot.site.has_junk and spot.site.erases for spot in calls):
             return {}  # The lookup that they erase is not ours to choose.
         least = Room(*map(min, zip(*map(room, calls), strict=True)))
         controls = max(spot.site.planned_controls for spot in calls)
@@ -111,7 +110,7 @@ class Planner:
         is_undoing = num_calls > 1 and targets <= spot.place.freed
         options: list[WordLookup | StandIn] = [] if site.has_junk else [lookup]
         if site.has_junk or is_undoing:
-            erases = _erases_junk(site) if site.has_junk else True
+            erases = site.erases if site.has_junk else True
             eraser = _eraser(
                 lookup, site, room if erases else room._replace(dirty=lookup.num_dirty)
             )
@@ -147,10 +146,6 @@ def _eraser(lookup: WordLookup, site: Site, room: Room) -> Unlookup | None:
         return plan_eraser(lookup.table, lookup.num_controls, room.dirty, clean)
     except BudgetError:
         return None
-
-
-def _erases_junk(site: Site) -> bool:
-    return isinstance(site.core, QROAMClean) == site.is_inverted
 
 
 def _partner_stays(spot: Spot, staying: list[Site]) -> bool:

@@ -85,6 +85,12 @@ class Site:
         return sum(isinstance(wrapper, Adjoint) for wrapper in self.wrappers) % 2 == 1
 
     @property
+    def erases(self) -> bool:
+        """For a lookup with junk or a box, whether this is the half of the pair that erases."""
+        is_adjoint = self.has_junk and not isinstance(self.core, QROAMClean)
+        return getattr(self.core, "is_adjoint", is_adjoint) != self.is_inverted
+
+    @property
     def planned_controls(self) -> Size:
         """The controls that a replacement will have, once the wrappers' are joined into one."""
         return getattr(self.source, "num_controls", 0) + int(self.is_controlled)

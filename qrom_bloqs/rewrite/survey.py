@@ -83,11 +83,11 @@ class Survey:
 
     def _ours(self, bloq: Bloq, place: Place) -> Node:
         site = Site.of(bloq)
-        self.fixed += self._lookups_in(bloq)
         if not site.is_ours or not _is_reported(bloq):
             return self._close(bloq, "it is in a consumer", str(bloq))
         if is_symbolic(site.core.num_dirty, site.core.table):
             return self._close(bloq, "its sizes are symbolic")
+        self.fixed += self._lookups_in(bloq)
         return Spot(bloq, place, site, site.table())
 
     def _theirs(self, bloq: Bloq, place: Place) -> Node:

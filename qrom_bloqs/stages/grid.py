@@ -30,7 +30,7 @@ def shape_between(shape: Shape, low: int, high: int) -> Shape:
     """The shape of the values that occur in these bits of an address."""
     pieces = []
     for length in reversed(shape):
-        bits = (length - 1).bit_length()
+        bits = ceil_log2(length)
         start, stop = max(low, 0), min(high, bits)
         if start < stop:
             pieces.append(min(1 << stop - start, -(-length >> start)))

@@ -4,6 +4,7 @@ import abc
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -29,6 +30,8 @@ class GridStage(GateSource):
     """One box of the clean lookup."""
 
     grid: Grid
+
+    address_part: ClassVar[str] = "x"
 
     def _signature(self, *names: str, made: str = "", side: Side = Side.THRU) -> Signature:
         """Those of the lookup's registers that have these names and any qubits."""
@@ -66,10 +69,6 @@ class GridStage(GateSource):
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         return box_symbol(self, reg, self.address_part)
 
-    @property
-    def address_part(self) -> str:
-        return "x"
-
     def __str__(self) -> str:
         return type(self).__name__
 
@@ -77,6 +76,8 @@ class GridStage(GateSource):
 @attrs.frozen
 class Divide(GridStage):
     """XOR the top's quotient and remainder into their registers, by a plain walk over the top."""
+
+    address_part = "top"
 
     @cached_property
     def signature(self) -> Signature:
@@ -106,10 +107,6 @@ class Divide(GridStage):
 
     def adjoint(self) -> Bloq:
         return self
-
-    @property
-    def address_part(self) -> str:
-        return "top"
 
 
 @attrs.frozen
@@ -145,6 +142,8 @@ class Products(GridStage):
 class Flags(Products):
     """The products of the column's bits. Any function of the column is a parity of these."""
 
+    address_part = "column"
+
     @cached_property
     def signature(self) -> Signature:
         return self._signature("control", "selection", "remainder", made="flags", side=self._side)
@@ -152,14 +151,12 @@ class Flags(Products):
     def _ands(self, wires: Wires) -> list[Gate]:
         return self._flags(wires)[1]
 
-    @property
-    def address_part(self) -> str:
-        return "column"
-
 
 @attrs.frozen
 class Rails(Products):
     """Each bit of the target times each product of w's bits, which makes a narrow word wide."""
+
+    address_part = "w"
 
     @cached_property
     def signature(self) -> Signature:
@@ -167,7 +164,3 @@ class Rails(Products):
 
     def _ands(self, wires: Wires) -> list[Gate]:
         return self._rails(wires)[1]
-
-    @property
-    def address_part(self) -> str:
-        return "w"

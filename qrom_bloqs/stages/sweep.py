@@ -90,6 +90,8 @@ class Sweep(_FlagStage):
     third: Bits | None = None
     rows: Bits | None = None
 
+    address_part = "row"
+
     @property
     def degrees(self) -> dict[str, int]:
         return {"first": 1, "second": 1, "third": 1, "rows": 2 if self.grid.num_riders else 1}
@@ -162,10 +164,6 @@ class Sweep(_FlagStage):
             *self._load_counts(Kind.X, self.first, self.second),
             *self._load_counts(Kind.Z, self.third, self.rows),
         )
-
-    @property
-    def address_part(self) -> str:
-        return "row"
 
 
 @attrs.frozen

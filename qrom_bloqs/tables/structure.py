@@ -7,6 +7,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from qrom_bloqs.sizes import ceil_log2
 from qrom_bloqs.tables.bits import BitArray, Bits
 from qrom_bloqs.tables.table import Table
 
@@ -81,7 +82,7 @@ def _sums(words: Bits) -> tuple[tuple[int, tuple[int, ...], int], ...]:
 
 def _address_bits(rows: BitArray) -> Iterator[tuple[int, int]]:
     lengths = enumerate(rows.shape[:-1])
-    return ((axis, bit) for axis, length in lengths for bit in range((length - 1).bit_length()))
+    return ((axis, bit) for axis, length in lengths for bit in range(ceil_log2(length)))
 
 
 def _fixed_bits(rows: BitArray) -> Iterator[tuple[tuple[int, int], int]]:

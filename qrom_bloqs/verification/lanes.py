@@ -6,12 +6,19 @@ and flip signs. A gate that would do otherwise is recorded as a fault of its lan
 
 from collections.abc import Callable
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qrom_bloqs.gates.kinds import COMPUTES_AND, COSTS_TOFFOLI, Gate, Kind
 
 _CNOT = Kind.CNOT
 _FLIPS = {Kind.X, Kind.CNOT, Kind.TOFFOLI}
 _PHASES = {Kind.Z, Kind.CZ}
 _SUPERPOSED = "a gate is controlled by a qubit in superposition"
+
+
+def to_lanes(bits: NDArray) -> int:
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
 
 class Lanes:

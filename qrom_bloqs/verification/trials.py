@@ -13,7 +13,7 @@ from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import Checkpoint, MarkedCircuit, cannot_check_consumer
-from qrom_bloqs.verification.lanes import Lanes
+from qrom_bloqs.verification.lanes import Lanes, to_lanes
 
 _WRONG_WORD = "the word is wrong"
 
@@ -116,7 +116,7 @@ class Batch:
         picker = np.random.default_rng(self._rng.getrandbits(32))
         chosen = np.repeat(picker.integers(len(wires), size=self._size // 2), 2)
         for i, wire in enumerate(wires):
-            off = _to_lanes(chosen == i) | noisy & self._random()
+            off = to_lanes(chosen == i) | noisy & self._random()
             self.lanes.value[wire] = on | self.lanes.all & ~off
         return on
 
@@ -223,7 +223,7 @@ class Batch:
         return int.from_bytes(filled.tobytes(), "little")
 
     def _per_trial(self, bits: NDArray) -> int:
-        return _to_lanes(np.tile(bits, len(self._addresses)))
+        return to_lanes(np.tile(bits, len(self._addresses)))
 
 
 def target_registers(bloq: Bloq, table: Table) -> list[Register]:
@@ -232,10 +232,6 @@ def target_registers(bloq: Bloq, table: Table) -> list[Register]:
         : 1 if isinstance(bloq, StreamingQROM) else None
     ]
     return [register for register in bloq.signature if register.name in names]
-
-
-def _to_lanes(bits: NDArray) -> int:
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
 
 def _differ(first: list[int], second: list[int]) -> int:
