@@ -9,7 +9,6 @@ import cirq
 import numpy as np
 from qualtran import Bloq, CDType, Side
 from qualtran.symbolics import is_symbolic
-from tqdm import tqdm
 
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.gates.cirq_ops import CirqWriter, register_qubits
@@ -17,6 +16,7 @@ from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.qasm import QasmWriter
 from qrom_bloqs.gates.source import refuse_if_too_large
+from qrom_bloqs.progress import progress
 
 
 class Export(NamedTuple):
@@ -121,8 +121,7 @@ def _write_qasm(bloq: Bloq, flat: FlatCircuit, file: TextIO) -> None:
         registers[name] = wires
 
     writer = QasmWriter(file.write, registers, flat.num_outcomes)
-    options = {"desc": "to_qasm", "unit": " gates", "unit_scale": True, "leave": False}
-    with tqdm(total=flat.count_gates(), delay=2, **options) as bar:
+    with progress(total=flat.count_gates(), desc="to_qasm", unit="gates") as bar:
         for step in flat.gates():
             writer.add(step)
             bar.update(len(step.targets) if isinstance(step, Gate) else 1)

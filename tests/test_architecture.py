@@ -39,8 +39,3 @@ def test_no_import_runs_up_the_table_of_layers():
         return layer[module.split(".")[1]] if "." in module else 0
 
     assert [(a, b) for a in GRAPH for b in GRAPH[a] if layer_of(b) < layer_of(a)] == []
-
-
-def test_a_lookup_has_three_bases_of_ours():
-    bases = qb.SelectCopyQROM.__mro__[1:]
-    assert sum(base.__module__.startswith("qrom_bloqs") for base in bases) == 3

@@ -17,6 +17,7 @@ from qrom_bloqs.gates.flat import Placed
 from qrom_bloqs.gates.source import MAX_GATES
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.lookups.unlookup.fixup import Conditioned
+from qrom_bloqs.progress import progress as progress_bar
 from qrom_bloqs.sizes import as_size
 from qrom_bloqs.stages.transversal import Hadamards
 from qrom_bloqs.tables import Table
@@ -159,15 +160,7 @@ def check_circuit(
     x_basis = _starts_with_hadamards(circuit.model, table, circuit)
 
     total = len(batches) * num_gates
-    with tqdm(
-        total=total,
-        desc="verify",
-        unit=" gates",
-        unit_scale=True,
-        delay=2,
-        leave=False,
-        disable=not progress,
-    ) as bar:
+    with progress_bar(total=total, desc="verify", unit="gates", show=progress) as bar:
         for rows in batches:
             batch = Batch(circuit.model, table, circuit, rows, trials, x_basis, rng)
             batch.run(_with_progress(circuit.gates(), bar) if stored is None else stored)

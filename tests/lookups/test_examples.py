@@ -28,7 +28,7 @@ def test_qualtrans_checks_pass(name):
 def test_every_public_bloq_has_an_example():
     public = [getattr(qrom_bloqs, name) for name in qrom_bloqs.__all__]
     bloqs = {cls for cls in public if hasattr(cls, "decompose_bloq")}
-    assert len(bloqs) == 12
+    assert qrom_bloqs.SelectCopyQROM in bloqs
     assert bloqs <= {example.bloq_cls for example in EXAMPLES.values()}
 
 

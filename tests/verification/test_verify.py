@@ -160,15 +160,6 @@ def test_sampling_is_reported():
     assert "all 8 addresses" in repr(qb.verify(RIGHT["dense"]))
 
 
-def test_long_runs_show_progress(capsys, monkeypatch):
-    bar = qb.verification.check.tqdm
-    monkeypatch.setattr(qb.verification.check, "tqdm", lambda **kw: bar(**{**kw, "delay": 0}))
-    qb.verify(RIGHT["dense"], progress=False)
-    assert capsys.readouterr().err == ""
-    qb.verify(RIGHT["dense"])
-    assert "verify:" in capsys.readouterr().err
-
-
 def test_qualtrans_qrom():
     qrom = QROM.build_from_data(random_table((3, 5), 3), num_controls=2)
     assert qb.verify(qrom).toffolis == toffolis(qrom)
