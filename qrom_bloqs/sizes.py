@@ -1,7 +1,7 @@
 """Sizes that are exact integers or sympy expressions."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Mapping, MappingView, Sequence, Set
 from decimal import Decimal
 from typing import TypeAlias, TypeGuard, cast
 
@@ -18,9 +18,12 @@ MAX_LISTED = 10**7
 
 def as_size(value: object, name: str, minimum: int = 1) -> Size:
     """`value` as a Python int or a sympy expression, or an error that calls it `name`."""
+    if type(value) is int and value >= minimum:  # The searches call this often.
+        return value
     if isinstance(value, sympy.Expr) and value.free_symbols:
         return value
-    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real | sympy.Expr):
+    is_real = isinstance(value, numbers.Real | sympy.Expr)
+    if not is_real or isinstance(value, bool | np.timedelta64):
         raise TypeError(f"{name} must be a whole number or a sympy symbol, not {value!r}.")
     number = cast(Size, value)
     try:
@@ -50,8 +53,20 @@ def as_listable(count: int, name: str) -> int:
     return count
 
 
+def has_no_positions(values: object) -> bool:
+    """Whether it is a mapping, a view of one, a set or a scipy sparse matrix."""
+    is_mapping = hasattr(values, "keys") and not hasattr(values, "__array__")
+    is_keyed = is_mapping or isinstance(values, Mapping | MappingView | Set)
+    return (is_keyed and not isinstance(values, Sequence)) or hasattr(values, "tocoo")
+
+
 def is_sequence(values: object) -> TypeGuard[Sequence]:
-    return np.ndim(np.asarray(values, object)) != 0
+    """Whether it holds values by position. Text is one value."""
+    if isinstance(values, str | bytes | np.generic | type) or has_no_positions(values):
+        return False
+    if hasattr(values, "__array__"):
+        return np.ndim(values) != 0
+    return hasattr(values, "__len__") and hasattr(values, "__getitem__")
 
 
 def as_sizes(values: object, name: str) -> tuple[Size, ...]:

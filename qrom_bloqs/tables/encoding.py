@@ -1,8 +1,8 @@
 """Signed numbers, fractions and angles as the words of a table."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from qualtran import QFxp, QInt, QUInt
 
 from qrom_bloqs.sizes import as_number
-from qrom_bloqs.tables.words import as_array, describe, read_words, reject
+from qrom_bloqs.tables.names import describe, reject
+from qrom_bloqs.tables.numbers import as_fraction, each, read_naturals, read_reals
 
-_NOT_REAL = "is not a finite real number"
+_MULTIPLE_BITS = 32
+"""A float is a plain multiple of `np.pi` if their ratio has no more significant bits."""
 
 
 class _Format(NamedTuple):
@@ -46,10 +48,14 @@ def to_words(values: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
     Raises:
         ValueError: If a value is out of range. It names a type that holds them all.
     """
-    form, array = _Format.of(dtype), _read_reals(values, "values")
-    exact = _each(array, _exact) if array.dtype.kind == "O" else array
+    form, array = _Format.of(dtype), read_reals(values, "values")
+    exact = array
+    if array.dtype.kind == "O":
+        exact = each(array, lambda value: as_fraction(value, form.num_frac))
     if array.size:
-        low, high = (round(_exact(end) * 2**form.num_frac) for end in (exact.min(), exact.max()))
+        low, high = (
+            round(as_fraction(end) * 2**form.num_frac) for end in (exact.min(), exact.max())
+        )
         if low not in form.steps or high not in form.steps:
             worst = exact.argmax() if low in form.steps else exact.argmin()
             where, wider = np.unravel_index(worst, array.shape), _holding(dtype, form, low, high)
@@ -63,16 +69,14 @@ def from_words(words: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
 
     A `QFxp` gives floats, or exact `Fraction`s if a float would round any of the values.
     """
-    (bitsize, num_frac, signed), shape = _Format.of(dtype), np.shape(words)
-    array = read_words(words if shape else [words], "words") if np.size(words) else np.zeros(0, int)
+    (bitsize, num_frac, signed), array = _Format.of(dtype), read_naturals(words, "words")
     if array.size and int(array.max()) >> bitsize:
         reject(
             array, array >= 1 << bitsize, "words", f"does not fit in the {bitsize} bits of {dtype}"
         )
+    shape, array = array.shape, array.ravel()
     if bitsize > 64:
-        steps = _each(
-            array, lambda word: int(word) - (signed * int(word) >> bitsize - 1 << bitsize)
-        )
+        steps = each(array, lambda word: int(word) - (signed * int(word) >> bitsize - 1 << bitsize))
     elif signed:
         steps = (array.astype(np.uint64) << np.uint64(64 - bitsize)).view(np.int64) >> 64 - bitsize
     else:
@@ -80,7 +84,7 @@ def from_words(words: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
     if isinstance(dtype, QFxp):
         floats = np.ldexp(steps.astype(float), -num_frac) if bitsize < 1000 else None
         if floats is None or (bitsize > 53 and not _are_floats(steps)):
-            steps = _each(steps, lambda step: Fraction(int(step), 1 << num_frac))
+            steps = each(steps, lambda step: Fraction(int(step), 1 << num_frac))
         else:
             steps = floats
     return steps.reshape(shape)[()]
@@ -89,59 +93,58 @@ def from_words(words: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
 def angles_to_words(radians: ArrayLike, bitsize: int) -> NDArray:
     """Each angle as the nearest multiple of 2π/2^bitsize, modulo a turn.
 
-    Adding such a word into a phase gradient of that size gives the phase e^(i·angle). Floats are
-    divided by the float 2π, so `np.pi` is exactly half a turn at any width. For more than their 53
-    bits, give sympy numbers.
+    Adding such a word into a phase gradient of that size gives the phase e^(i·angle). Integers,
+    fractions and sympy numbers are exact at any size. A float within one turn is divided by the
+    float 2π, to 53 bits. Beyond that it is the exact number that it holds. But a plain multiple
+    of `np.pi`, such as 3/4 or 2^60 times it, is always that multiple of π.
     """
-    size, array = as_number(bitsize, "bitsize"), _read_reals(radians, "radians")
-    if array.dtype.kind != "O":
-        turns = array / math.tau
-        return _wrapped(np.asarray(turns - np.rint(turns)), size, size)
+    size, array = as_number(bitsize, "bitsize"), read_reals(radians, "radians")
+    angles = array.ravel()
+    if angles.dtype.kind == "O":
+        is_float = each(angles, lambda angle: isinstance(angle, float | np.floating)).astype(bool)
+        floats = np.where(is_float, angles, 0).astype(float)
+    else:
+        is_float = np.full(angles.shape, angles.dtype.kind == "f")
+        floats = angles.astype(np.result_type(angles, float))
+    turns = floats / math.tau
+    words = _wrapped(turns - np.rint(turns), size, size)
 
-    def in_turns(angle: object) -> Fraction:
-        if isinstance(angle, float | np.floating):
-            return _exact(angle / math.tau)
-        turns = sympy.sympify(angle) / (2 * sympy.pi)
-        return Fraction(int(sympy.floor(turns * 2**size + sympy.S.Half)), 2**size)
-
-    return _wrapped(_each(array, in_turns), size, size)
-
-
-def _read_reals(values: ArrayLike, name: str) -> NDArray:
-    """Integers, floats of at least 64 bits, or objects that are finite and real."""
-    array = as_array(values, name)
-    if array.dtype.kind in "biu":
-        return array.astype(np.uint8) if array.dtype.kind == "b" else array
-    if array.dtype.kind == "f":
-        reject(array, ~np.isfinite(array), name, _NOT_REAL)
-        return array.astype(np.result_type(array, float), copy=False)
-    reject(array, _each(array, _is_not_real).astype(bool), name, _NOT_REAL)
-    return array.astype(object)
+    is_multiple = np.ldexp(np.frexp(turns)[0], _MULTIPLE_BITS) % 1 == 0
+    is_exact = ~is_float | ~is_multiple & ((abs(turns) > 1) | (floats % 1 == 0))
+    redo = is_exact & (_may_round_otherwise(turns, size) | ~is_float & (angles.dtype.kind == "O"))
+    words[redo] = [_exact_steps(angle, size) % 2**size for angle in angles[redo]]
+    return words.reshape(array.shape)[()]
 
 
-def _is_not_real(value: object) -> bool:
-    try:
-        _exact(value)
-    except (TypeError, ValueError, OverflowError, AttributeError):
-        return True
-    return False
+def _may_round_otherwise(turns: NDArray, bitsize: int) -> NDArray:
+    """Where the error of a float division could reach the middle between two words."""
+    if bitsize > 50:
+        return turns != 0
+    steps = np.ldexp(np.clip(turns, -(2.0**50), 2.0**50), bitsize)
+    return abs(abs(steps) % 1 - 0.5) <= np.ldexp(abs(steps), -50)
 
 
-def _exact(value: object) -> Fraction:
-    if isinstance(value, np.integer | np.bool_):
-        return Fraction(int(value))
-    if hasattr(value, "as_integer_ratio"):
-        return Fraction(*value.as_integer_ratio())
-    number = sympy.sympify(value, strict=True)
-    rational = sympy.Rational(number if number.is_Number else number.evalf(1000))
-    return Fraction(int(rational.p), int(rational.q))
+def _exact_steps(angle: object, bitsize: int) -> int:
+    """The nearest number of steps of 2π/2^bitsize. A tie, which needs a sympy π, rounds up."""
+    if isinstance(angle, sympy.Expr) and not angle.is_Number:
+        turns = as_fraction(angle / (2 * sympy.pi), bitsize)
+        return math.floor(turns * 2**bitsize + Fraction(1, 2))
+    numerator, denominator = as_fraction(angle).as_integer_ratio()
+    places = (numerator.bit_length() + bitsize + 128) // 64 * 64
+    return ((numerator * _turns_per_radian(places) >> places - bitsize - 1) // denominator + 1) >> 1
+
+
+@cache
+def _turns_per_radian(places: int) -> int:
+    """1/2π, to so many binary places."""
+    return int(as_fraction(1 / (2 * sympy.pi), places) * 2**places)
 
 
 def _wrapped(array: NDArray, num_frac: int, bitsize: int) -> NDArray:
     """The nearest integers to `array` · 2^num_frac, modulo 2^bitsize."""
     kind = np.int64 if bitsize < 64 else np.uint64 if bitsize == 64 else object
     if bitsize > 64 or array.dtype.kind == "O":
-        words = _each(array, lambda value: round(_exact(value) * 2**num_frac) % 2**bitsize)
+        words = each(array, lambda value: round(as_fraction(value) * 2**num_frac) % 2**bitsize)
         return words.astype(kind)[()]
     flat = array.ravel()
     if array.dtype.kind != "f":
@@ -158,12 +161,6 @@ def _are_floats(steps: NDArray) -> bool:
     """Whether no integer has more than 53 bits from its highest 1 to its lowest."""
     sizes: NDArray = abs(steps) if steps.dtype.kind == "O" else abs(steps).view(np.uint64)
     return bool(((sizes >> 53 < (sizes & -sizes)) | (sizes == 0)).all())
-
-
-def _each(array: NDArray, function: Callable) -> NDArray:
-    result = np.empty(array.shape, object)
-    result.flat[:] = [function(value) for value in array.flat]
-    return result
 
 
 def _holding(dtype: QUInt | QInt | QFxp, form: _Format, low: int, high: int) -> QUInt | QInt | QFxp:

@@ -14,7 +14,9 @@ from qualtran.symbolics import bit_length, is_symbolic
 
 from qrom_bloqs.sizes import Size, Sizes, as_size, as_sizes, ceil_log2, is_sequence, plain
 from qrom_bloqs.tables.bits import BitArray, Bits, to_int
-from qrom_bloqs.tables.words import bits_to_words, read_words, words_to_bits
+from qrom_bloqs.tables.gate import MAX_BITS, TOO_LARGE
+from qrom_bloqs.tables.numbers import read_words
+from qrom_bloqs.tables.words import bits_to_words, bitsize_needed, words_to_bits
 
 
 @attrs.frozen(repr=False, cache_hash=True)
@@ -68,11 +70,15 @@ class Table:
         shapes = _read_target_shapes(target_shapes, len(data))
         shape = _common_shape(arrays, shapes, names)
         bitsizes = _read_target_bitsizes(target_bitsizes, arrays)
+        sizes = cls.from_bitsize(shape, bitsizes, shapes, selection_bitsizes)
+        if sizes.num_entries * sizes.word_size > MAX_BITS:
+            raise ValueError(
+                f"data has {sizes.num_entries:,} words of {sizes.word_size:,} bits, {TOO_LARGE}"
+            )
         columns = [
             words_to_bits(array, bitsize, name).reshape(math.prod(shape), -1)
             for array, bitsize, name in zip(arrays, bitsizes, names, strict=True)
         ]
-        sizes = cls.from_bitsize(shape, bitsizes, shapes, selection_bitsizes)
         return sizes.with_bits(np.hstack(columns) if len(columns) > 1 else columns[0])
 
     @classmethod
@@ -184,10 +190,10 @@ class Table:
 
 
 def _read_target_shapes(shapes: Sequence, count: int) -> tuple[tuple[Size, ...], ...]:
-    is_list = isinstance(shapes, Sequence) or np.ndim(shapes) != 0
+    is_list = is_sequence(shapes)
     if is_list and len(shapes) == 0:
         return ((),) * count
-    if not is_list or len(shapes) != count or any(np.ndim(shape) != 1 for shape in shapes):
+    if not is_list or len(shapes) != count or not all(map(is_sequence, shapes)):
         raise ValueError(
             f"target_shapes={shapes!r} must hold one tuple for each of the {count} data set(s), "
             "as in ((2, 3),)."
@@ -197,7 +203,7 @@ def _read_target_shapes(shapes: Sequence, count: int) -> tuple[tuple[Size, ...],
 
 def _read_target_bitsizes(bitsizes: Sizes | None, arrays: list[NDArray]) -> tuple[Size, ...]:
     if bitsizes is None:
-        return tuple(max(int(array.max()).bit_length(), 1) for array in arrays)
+        return tuple(map(bitsize_needed, arrays))
     sizes = as_sizes(bitsizes, "target_bitsizes") * (1 if is_sequence(bitsizes) else len(arrays))
     if len(sizes) != len(arrays):
         raise ValueError(

@@ -1,6 +1,8 @@
+import math
 from decimal import Decimal
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -119,3 +121,32 @@ def test_a_phase_gradient_turns_the_word_into_its_angle():
         for k in range(32):
             moved[AddIntoPhaseGrad(5, 5).call_classically(x=word, phase_grad=k)[1]] = gradient[k]
         assert abs(np.vdot(gradient, moved) - np.exp(1j * angle)) <= np.pi / 32
+
+
+def nearest_word(angle, bitsize):
+    with mpmath.workprec(bitsize + 2000):
+        turns = mpmath.mpf(angle.numerator) / angle.denominator / (2 * mpmath.pi)
+        return int(mpmath.nint(turns * 2**bitsize)) % 2**bitsize
+
+
+@pytest.mark.parametrize("bitsize", [8, 40, 64, 200])
+@pytest.mark.parametrize("angle", [1, -7, 10**9, 10**15, 10**17, -(10**17), 2**1000])
+def test_an_angle_is_the_same_in_every_type(angle, bitsize):
+    expected = nearest_word(Fraction(angle), bitsize)
+    for kind in int, float, Fraction, Decimal, sympy.Integer, sympy.Float, mpmath.mpf, np.array:
+        assert angles_to_words(kind(angle), bitsize) == expected
+        assert angles_to_words([kind(angle), 0.5], bitsize)[0] == expected
+        assert angles_to_words([[kind(angle)], [sympy.pi]], bitsize)[0, 0] == expected
+
+
+def test_angles_of_many_turns():
+    assert angles_to_words([10**17], 8).tolist() == [148]
+    assert angles_to_words([2**60 * np.pi, (2**30 + 1) * np.pi], 64).tolist() == [0, 2**63]
+    angles = np.random.default_rng(0).uniform(1, 2, 200) * np.logspace(1, 20, 200)
+    for kind in np.float32, np.float64:
+        expected = [nearest_word(Fraction(float(angle)), 24) for angle in angles.astype(kind)]
+        assert angles_to_words(angles.astype(kind), 24).tolist() == expected
+
+
+def test_irrationals_are_exact_at_any_width():
+    assert to_words(sympy.sqrt(2), QFxp(5001, 5000)) == (math.isqrt(2 << 10002) + 1) // 2

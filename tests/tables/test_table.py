@@ -116,7 +116,7 @@ def test_repr_is_short():
         ([], {}, "No data"),
         ([[[1, 2], [3]]], {}, r"ragged: data\[1\] has shape \(1,\).*Pad"),
         ([[[1, 2], 3]], {}, r"ragged: data\[1\] is the number 3"),
-        ([[[[1], [2]], [[3], [4, 5]]]], {}, r"ragged: data\[1\]\[1\]"),
+        ([[[[1], [2]], [[3], [4, 5]]]], {}, r"ragged: data\[1, 1\]"),
         ([np.array([[1, 2], [3]], object)], {}, r"data\[0\] = \[1, 2\] is a row"),
         ([[1, 2, -3]], {}, r"data\[2\] = -3 is negative.*two's complement"),
         ([[2**63, -1]], {}, r"data\[1\] = -1 is negative"),

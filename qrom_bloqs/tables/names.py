@@ -1,0 +1,31 @@
+"""How errors call a user's array and its entries."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Index: TypeAlias = tuple[int, ...]
+Name: TypeAlias = str | Callable[[Index], str]
+"""An argument's name, or a function that names the part at an index. The index () is the whole."""
+
+
+def name_at(name: Name, index: Index = ()) -> str:
+    if callable(name):
+        return name(tuple(map(int, index)))
+    return f"{name}[{', '.join(map(str, index))}]" if index else name
+
+
+def describe(name: Name, index: Index, value: object, problem: str) -> str:
+    if isinstance(value, int) and value.bit_length() > 128:
+        value = f"{hex(value)[:18]}… ({value.bit_length()} bits)"
+    shown = repr(str(value)) if isinstance(value, np.str_) else value
+    return f"{name_at(name, index)} = {shown} {problem}."
+
+
+def reject(array: NDArray, bad: NDArray, name: Name, problem: str) -> None:
+    """Raise a ValueError that names the first bad entry, if there is one."""
+    if np.any(bad):
+        index = tuple(map(int, np.unravel_index(np.argmax(bad), np.shape(bad))))
+        raise ValueError(describe(name, index, array[index], problem))
