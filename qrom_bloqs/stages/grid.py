@@ -164,10 +164,19 @@ class Grid:
         return max(self.num_leaves - 2, 0) + self._leaf_toffolis(self.num_riders)
 
     @property
+    def flag_toffolis(self) -> int:
+        """Those that lookups of one address can share: of Flags and both Divides."""
+        return 2 * count_products(self.cut.divided, rooted=False) + self.num_held_flags
+
+    @property
+    def table_toffolis(self) -> int:
+        """Those of each table, under raised flags."""
+        return self.num_held_rails + self.row_toffolis
+
+    @property
     def num_toffolis(self) -> int:
         """For the search, which cannot afford to make the stages."""
-        divides = 2 * count_products(self.cut.divided, rooted=False)
-        return divides + self.num_held_flags + self.num_held_rails + self.row_toffolis
+        return self.flag_toffolis + self.table_toffolis
 
     @property
     def sweep_ancillas(self) -> Size:
@@ -175,9 +184,14 @@ class Grid:
         return bitsize_of(self.pair_shape) + scratch
 
     @property
+    def table_ancillas(self) -> Size:
+        """What each table needs beside the flags."""
+        return self.num_held_rails + self.sweep_ancillas
+
+    @property
     def stage_ancillas(self) -> Size:
         """Divide runs while nothing is held. A sign with no qubit to stand on takes one."""
-        held = self.num_held_flags + self.num_held_rails + self.sweep_ancillas
+        held = self.num_held_flags + self.table_ancillas
         if self._has_symbols:
             return held
         depth = sum(length.bit_length() - 1 for length in self.cut.divided) - 1

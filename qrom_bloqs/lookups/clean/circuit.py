@@ -9,7 +9,7 @@ from functools import cached_property
 
 import attrs
 import sympy
-from qualtran import Register, bloq_example
+from qualtran import Bloq, Register, bloq_example
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.figure import Figure
@@ -23,6 +23,30 @@ from qrom_bloqs.stages.grid import Grid
 from qrom_bloqs.stages.held import Divide, Flags, Rails
 from qrom_bloqs.stages.products import bitsize_of
 from qrom_bloqs.stages.transversal import Hadamards
+from qrom_bloqs.tables import Bits
+
+
+def raise_flags(grid: Grid) -> list[Bloq]:
+    """The stages that depend on the address alone, which lookups of one address can share."""
+    return [
+        *([Divide(grid)] if grid.cut.divided else []),
+        *([Flags(grid)] if grid.num_held_flags != 0 else []),
+    ]
+
+
+def under_flags(grid: Grid, words: Bits | None) -> Figure:
+    """The stages of one table, while the flags are raised."""
+    sweep, settle = blank(grid) if words is None else encode(grid, words)
+    opening = [
+        *([Hadamards(Layout(grid.table, 1))] if grid.has_target else []),
+        *([Rails(grid)] if grid.num_held_rails != 0 else []),
+    ]
+    return around(opening, [*([sweep] if grid.num_pairs != 0 else []), settle])
+
+
+def around(opening: list[Bloq], middle: Figure) -> Figure:
+    """Some stages, what they are for, and then their inverse."""
+    return [*opening, *middle, *(stage.adjoint() for stage in reversed(opening))]
 
 
 @attrs.frozen(kw_only=True)
@@ -35,16 +59,8 @@ class CleanLookup(Lookup):
     choices = CHOICES
 
     def figure(self) -> Figure:
-        grid = self.grid
-        sweep, settle = encode(grid, self.table.words) if self.loads_data else blank(grid)
-        opening = [
-            *([Divide(grid)] if grid.cut.divided else []),
-            *([Flags(grid)] if grid.num_held_flags != 0 else []),
-            *([Hadamards(self.layout)] if grid.has_target else []),
-            *([Rails(grid)] if grid.num_held_rails != 0 else []),
-        ]
-        closing = [stage.adjoint() for stage in reversed(opening)]
-        return [*opening, *([sweep] if grid.num_pairs != 0 else []), settle, *closing]
+        words = self.table.words if self.loads_data else None
+        return around(raise_flags(self.grid), under_flags(self.grid, words))
 
     def __attrs_post_init__(self) -> None:
         flags, spread = self.num_flags, self.spread

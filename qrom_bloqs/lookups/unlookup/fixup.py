@@ -13,7 +13,6 @@ from qualtran.drawing import WireSymbol
 
 from qrom_bloqs.core.construction import Construction
 from qrom_bloqs.core.figure import Figure, Loop, unroll
-from qrom_bloqs.core.lookup import PhaseLookup
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.sizes import Size
@@ -27,9 +26,9 @@ from qrom_bloqs.tables import BitArray
 class Fixup(Construction):
     """The stages of `plan`, a phase lookup with no data, whose stages load s · f for table f."""
 
-    plan: PhaseLookup
+    plan: Construction
 
-    def for_outcome(self, outcome: np.ndarray) -> PhaseLookup:
+    def for_outcome(self, outcome: np.ndarray) -> Construction:
         """The same circuit with the outcome known."""
         bits = np.bitwise_xor.reduce(self._words[:, outcome == 1], axis=1)
         return attrs.evolve(self.plan, table=self.plan.table.with_bits(bits[:, None]))
@@ -56,7 +55,7 @@ class Fixup(Construction):
 
     @property
     def own_registers(self) -> list[Register]:
-        return [outcome_register(self.table.word_size)]
+        return [*self.plan.own_registers, outcome_register(self.table.word_size)]
 
     def figure(self) -> Figure:
         loop, wrap = self.plan.loop, self._conditioned
@@ -138,7 +137,7 @@ class Conditioned(GateSource):
                 terms[bits] = attrs.evolve(stage, **fields)
         return terms
 
-    def _stage_of(self, lookup: PhaseLookup) -> Loading:
+    def _stage_of(self, lookup: Construction) -> Loading:
         """The stage that ours stands for, in a lookup with data."""
         k = getattr(self.stage, "index", 0)
         stages = unroll(lookup.figure(), lambda loop: loop.round(k) if k < loop.size else [])
