@@ -5,7 +5,7 @@ References:
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Self
 
@@ -23,8 +23,14 @@ from qrom_bloqs.core.construction import ancillas_of
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop, unroll
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.lookups.select_copy import SelectCopyQROM
-from qrom_bloqs.lookups.sequential import count_tables, repeated
+from qrom_bloqs.lookups.sequential import repeated
 from qrom_bloqs.lookups.streaming.consumers import Gated, other_registers
+from qrom_bloqs.lookups.streaming.tables import (
+    last_table,
+    pair_with_consumers,
+    read_tables,
+    sizes_of_one,
+)
 from qrom_bloqs.sizes import Size, Sizes, largest
 from qrom_bloqs.stages import Copy, Layout
 from qrom_bloqs.stages.base import register
@@ -84,53 +90,33 @@ class StreamingQROM(WordLookup):
 
         The tables share one target, so one bitsize and one target shape serve them all.
         """
-        is_one = isinstance(target_shapes, Sized) and len(target_shapes) == 1
-        shapes = tuple(target_shapes) * len(data) if is_one else target_shapes
-        if target_bitsizes is None:
-            target_bitsizes = max(Table.from_data(data, None, shapes).target_bitsizes)
-        elif isinstance(target_bitsizes, tuple | list) and len(target_bitsizes) == 1:
-            (target_bitsizes,) = target_bitsizes
-        return cls.build_from_table(
-            Table.from_data(data, target_bitsizes, shapes, selection_bitsizes),
-            num_controls,
-            **options,
-        )
+        table = read_tables(data, target_bitsizes, target_shapes, selection_bitsizes)
+        return cls.build_from_table(table, num_controls, **options)
 
     @classmethod
     def build_from_table(cls, table: Table, num_controls: Size = 0, **options: object) -> Self:
-        if len({*table.target_bitsizes}) > 1 or len({*table.target_shapes}) > 1:
-            raise ValueError(
-                f"The tables share one target, but have the bitsizes {table.target_bitsizes} and "
-                f"the shapes {table.target_shapes}. Give them all the same."
-            )
-        count, consumers = options.pop("num_tables", None), options.get("consumers")
-        if not isinstance(consumers, Iterable | None):
-            raise TypeError(
-                f"consumers must be a list with a bloq for each table, not {consumers}."
-            )
-        if consumers is not None:
-            consumers = options["consumers"] = tuple(consumers)
-            if count is None and table.bits is None and len(table.target_bitsizes) == 1:
-                count = len(consumers)
-        count = count_tables(table, count)
-        needed = 1 if is_symbolic(count) else count
-        if consumers is not None and len(consumers) != needed:
-            raise ValueError(
-                f"There are {len(consumers)} consumer(s) for {count} table(s). Give {needed}."
-            )
-        return super().build_from_table(table, num_controls, num_tables=count, **options)
+        given = options.pop("num_tables", None), options.pop("consumers", None)
+        count, consumers = pair_with_consumers(table, *given)
+        return super().build_from_table(
+            table, num_controls, num_tables=count, consumers=consumers, **options
+        )
 
     @property
     def num_dirty(self) -> Size:
         return self._banks.num_qubits
 
     def figure(self) -> Figure:
-        m = self.num_tables
-        tables = Loop(m, lambda k: [*self._load(k), *self._consumer(k)], self._count_alike)
+        m, tables = self.num_tables, self._tables
         if self.block_size == 1:
             return [tables]
         cache = Copy(self.layout, into_cache=True)
         return [cache, tables, self._banks.clear(self._step(m - 1), m), cache]
+
+    @property
+    def _tables(self) -> Loop:
+        return Loop(
+            self.num_tables, lambda k: [*self._load(k), *self._consumer(k)], self._count_alike
+        )
 
     @cached_property
     def _banks(self) -> Banks:
@@ -167,9 +153,7 @@ class StreamingQROM(WordLookup):
 
     @cached_property
     def layout(self) -> Layout:
-        table = self.table
-        first = table.target_bitsizes[:1], table.target_shapes[:1]
-        return Layout(Table(table.shape, table.selection_bitsizes, *first), self.block_size)
+        return Layout(sizes_of_one(self.table), self.block_size)
 
     @cached_property
     def own_registers(self) -> list[Register]:
@@ -184,8 +168,12 @@ class StreamingQROM(WordLookup):
     @cached_property
     def stage_ancillas(self) -> Size:
         stages = unroll(self.sizes_only.figure(), lambda loop: loop.round(ANY_ROUND))
+        return largest(self._consumer_ancillas, *map(ancillas_of, stages))
+
+    @cached_property
+    def _consumer_ancillas(self) -> Size:
         theirs = {consumer for k in range(len(self.consumers)) for consumer in self._consumer(k)}
-        return largest(*map(ancillas_of, {*stages, *theirs}))
+        return largest(0, *map(ancillas_of, theirs))
 
     def is_consumer(self, stage: Bloq) -> bool:
         return isinstance(stage, Gated) or any(stage is consumer for consumer in self.consumers)
@@ -203,13 +191,8 @@ class StreamingQROM(WordLookup):
 
     @property
     def last_lookup(self) -> WordLookup:
-        table, bits = self.layout.table, self.table.bits
-        if bits is not None:
-            table = attrs.evolve(
-                table, bits=bits.cut(bits.columns - self._banks.size, bits.columns)
-            )
         return SelectCopyQROM(
-            table=table,
+            table=last_table(self.table),
             block_size=self.block_size,
             num_controls=self.num_controls,
             dirty_register=self.dirty_register,
