@@ -7,11 +7,12 @@ import sympy
 from qualtran import Bloq
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.rewrite.rebuild import Edge, Rebuild, census
 from qrom_bloqs.rewrite.replace import Planner, Room, gain
 from qrom_bloqs.rewrite.report import Changes, RewrittenAlgorithm, Unopened
 from qrom_bloqs.rewrite.schedule import Place
-from qrom_bloqs.rewrite.sites import Site, attempt, ignores_controls, price
+from qrom_bloqs.rewrite.sites import Site, ignores_controls, price
 from qrom_bloqs.rewrite.survey import Spot, Survey
 from qrom_bloqs.rewrite.widths import Width, Widths, num_borrowed
 from qrom_bloqs.sizes import Size, as_number, plain

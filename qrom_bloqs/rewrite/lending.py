@@ -29,7 +29,12 @@ class Rewritten(Bloq):
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         if reg is None:
             return Text(self.name)
-        return TextBox("lent") if reg.name in self.lent else super().wire_symbol(reg, idx)
+        if reg.name in self.lent:
+            return TextBox("dirty")
+        for instance in self.circuit.bloq_instances:  # One that was lent qubits keeps its look.
+            if str(instance.bloq) == self.name and reg in instance.bloq.signature:
+                return instance.bloq.wire_symbol(reg, idx)
+        return super().wire_symbol(reg, idx)
 
     def __str__(self) -> str:
         return self.name

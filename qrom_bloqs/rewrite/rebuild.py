@@ -11,10 +11,11 @@ from qualtran.bloqs.bookkeeping import Always
 
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.lookups.unlookup import Unlookup
+from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.rewrite.lending import Borrower, Rewritten
 from qrom_bloqs.rewrite.replace import Plan, Room
 from qrom_bloqs.rewrite.report import Change
-from qrom_bloqs.rewrite.sites import attempt, ignores_controls, price
+from qrom_bloqs.rewrite.sites import ignores_controls, price
 from qrom_bloqs.rewrite.stand_in import StandIn
 from qrom_bloqs.rewrite.survey import Closed, Level, Node, Spot, Survey
 from qrom_bloqs.rewrite.widths import Width, Widths
@@ -103,7 +104,10 @@ class Rebuild:
         return Outcome(Borrower(spot.site.wrap(core), "dirty", lent), [change, *inner])
 
     def _level(self, level: Level, is_root: bool) -> Outcome:
-        reason = f"opening {level.name} for it would raise the Toffolis or QubitCount"
+        reason = (
+            f"opening {level.name} for it would raise the Toffolis or QubitCount, "
+            "or show a part that Qualtran cannot count"
+        )
         wanted: dict[int, Borrower] = {}
         changes: Counter[Change] = Counter()
         for i, child in enumerate(level.children):
@@ -138,13 +142,13 @@ class Rebuild:
                 return None
             return Borrower(Always(new) if ignores_controls(level.bloq) else new, workspace, size)
 
-        if not wanted or (result := attempt(lambda: build(wanted))):
+        if not wanted or (result := build(wanted)):
             return result if wanted else None
         taken: dict[int, Borrower] = {}
         for child in dict.fromkeys(level.children[i] for i in wanted):
             assert isinstance(child, Spot | Level)
             more = taken | {i: new for i, new in wanted.items() if level.children[i] is child}
-            if better := attempt(lambda: build(more)):  # noqa: B023
+            if better := build(more):
                 taken, result = more, better
             else:
                 self.broken.add((level, child))
@@ -153,8 +157,10 @@ class Rebuild:
     def _is_no_worse(self, new: Rewritten, num_lent: int, old: Level, loss: Size) -> bool:
         """Where Qualtran cannot count the old bloq, there is no count to raise."""
         toffolis = attempt(lambda: price(old.bloq, self._costs))
-        if toffolis is not None and _may_exceed(price(new, self._costs), toffolis + loss):
-            return False
+        if toffolis is not None:
+            now = attempt(lambda: price(new, self._costs))
+            if now is None or _may_exceed(now, toffolis + loss):
+                return False
         before, after = self._widths.of(old.bloq), self._widths.of(new)
         if before is None or after is None:
             return before is None

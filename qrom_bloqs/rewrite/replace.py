@@ -16,8 +16,9 @@ from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.planning.best import best_for_table
+from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.rewrite.past_end import as_in_qualtran, can_run, is_full, related
-from qrom_bloqs.rewrite.sites import Site, attempt, price
+from qrom_bloqs.rewrite.sites import Site, price
 from qrom_bloqs.rewrite.stand_in import StandIn, plan_eraser
 from qrom_bloqs.rewrite.survey import Spot
 from qrom_bloqs.tables import Table
@@ -58,7 +59,8 @@ class Planner:
             if not spot.site.is_ours:
                 groups[spot.table][spot] = times
         staying = [Site.of(lookup) for lookup in fixed]
-        others = list(dict.fromkeys(filter(None, (attempt(s.table) for s in staying))))
+        kept = (attempt(site.table) for site in staying if site.has_table)
+        others = list(dict.fromkeys(filter(None, kept)))
         tables = [*groups, *others]
         related_in = cache(lambda shape: related(tables, shape))
 
@@ -107,7 +109,7 @@ class Planner:
         site = spot.site
         lookup = attrs.evolve(lookup, num_controls=site.source.num_controls)
         targets = {target.name for target in spot.table.target_registers}
-        is_undoing = num_calls > 1 and targets <= spot.place.freed
+        is_undoing = num_calls > 1 and spot.place.holds_word(targets)
         options: list[WordLookup | StandIn] = [] if site.has_junk else [lookup]
         if site.has_junk or is_undoing:
             erases = site.erases if site.has_junk else True
@@ -131,11 +133,9 @@ def gain(plan: Plan, calls: Counter[Spot]) -> int:
 
 
 def _best(table: Table, num_controls: int, room: Room) -> WordLookup | None:
+    """None if nothing fits, or if the table is past a limit."""
     budgets = {"dirty_budget": room.dirty, "clean_budget": room.clean}
-    try:
-        return best_for_table(table, num_controls, dirty_register=True, **budgets)
-    except ValueError:  # Nothing fits, or the table is past a limit.
-        return None
+    return attempt(lambda: best_for_table(table, num_controls, dirty_register=True, **budgets))
 
 
 def _eraser(lookup: WordLookup, site: Site, room: Room) -> Unlookup | None:

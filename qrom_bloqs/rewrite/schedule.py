@@ -23,6 +23,7 @@ from qualtran.bloqs.mcmt import ControlledViaAnd, CtrlSpecAnd
 
 from qrom_bloqs.gates.flat import REWIRING
 from qrom_bloqs.gates.walker import Ports, walk
+from qrom_bloqs.rewrite.contents import Contents
 from qrom_bloqs.rewrite.lending import Borrower, lend, unused_name
 from qrom_bloqs.rewrite.sites import Site
 from qrom_bloqs.rewrite.widths import dirty_ends
@@ -36,11 +37,23 @@ class Place(NamedTuple):
         num_idle: The qubits that pass it by and can be lent.
         num_live: All the qubits that pass it by.
         freed: Its registers that are freed as 0 before any gate touches them again.
+        zero: Those that arrive as 0.
+        borrowed: Those that arrive on qubits that were allocated dirty.
     """
 
     num_idle: int = 0
     num_live: Size = 0
     freed: frozenset[str] = frozenset()
+    zero: frozenset[str] = frozenset()
+    borrowed: frozenset[str] = frozenset()
+
+    def holds_word(self, targets: set[str]) -> bool:
+        """Whether a lookup here finds its own word in its targets, so that they may be measured.
+
+        They do if it leaves them at 0. A clean `Free` says so, but not of borrowed qubits, which
+        Qualtran's own bloqs free as clean, and it cannot be true of a word that was just loaded.
+        """
+        return targets <= self.freed - self.borrowed - self.zero
 
 
 class Schedule:
@@ -48,21 +61,32 @@ class Schedule:
 
     Attributes:
         steps: The bloqs, with their wires.
-        places: The place of each, given that of the whole.
     """
 
-    def __init__(self, bloq: Bloq, place: Place) -> None:
-        composite = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+    def __init__(self, bloq: Bloq, composite: CompositeBloq, place: Place) -> None:
         self._joins_controls = isinstance(bloq, ControlledViaAnd)
-        self._signature = composite.signature
+        self._signature, self._place = composite.signature, place
         self._route = walk(composite, (instance for instance, *_ in composite.iter_bloqnections()))
         self.steps = self._route.steps
         self._num_idle = self._passing(_size)
-        live = self._passing(lambda wire: _dtype(wire).num_qubits)
-        self.places = [
-            Place(place.num_idle + idle, plain(place.num_live + others), freed)
-            for idle, others, freed in zip(self._num_idle, live, self._freed(place), strict=True)
-        ]
+        self._num_live = self._passing(lambda wire: _dtype(wire).num_qubits)
+        self._contents = Contents(self._route, place.zero, place.borrowed)
+        self._freed = self._wires_freed()
+
+    def place_of(self, i: int) -> Place:
+        """The place of a step, given that of the whole."""
+        (bloq, inputs, outputs), contents = self.steps[i], self._contents
+        freed = frozenset(name for name, wires in outputs.items() if self._freed.issuperset(wires))
+        # Only what may end there is described, so that repeats of a bloq share one place.
+        ending = [name for name in inputs if name in freed or name not in outputs]
+        exposed = ending if Site.of(bloq).is_lookup else inputs
+        return Place(
+            self._place.num_idle + self._num_idle[i],
+            plain(self._place.num_live + self._num_live[i]),
+            freed,
+            frozenset(name for name in ending if contents.is_zero(inputs[name])),
+            frozenset(name for name in exposed if contents.is_borrowed(inputs[name])),
+        )
 
     def _passing(self, size: Callable[[Connection], Size]) -> list[Size]:
         def total(ports: Ports) -> Size:
@@ -74,19 +98,26 @@ class Schedule:
             live = passing[-1] + total(step.outputs)
         return passing
 
-    def _freed(self, place: Place) -> list[frozenset[str]]:
-        """Follows each `Free` backwards, through mere rewiring."""
+    def _wires_freed(self) -> set[Connection]:
+        """The wires that end as 0, with nothing but rewiring before their end."""
         allocated, returned = dirty_ends(step.bloq for step in self.steps)
-        if allocated != returned:  # Then a clean `Free` may be of dirty qubits.
-            return [frozenset()] * len(self.steps)
-        zero = {wire for name in place.freed for wire in self._route.outputs[name]}
-        freed = []
+        if allocated != returned:  # Then a gate may have moved dirty qubits to a clean `Free`.
+            return set()
+        freed = {wire for name in self._place.freed for wire in self._route.outputs[name]}
+        projected: set[Connection] = set()
         for bloq, inputs, outputs in reversed(self.steps):
-            freed.append(frozenset(name for name, ws in outputs.items() if zero.issuperset(ws)))
-            frees = isinstance(bloq, ZeroEffect) or isinstance(bloq, Free) and not bloq.dirty
-            if frees or isinstance(bloq, REWIRING) and len(freed[-1]) == len(outputs):
-                zero.update(*inputs.values())
-        return freed[::-1]
+            if isinstance(bloq, Free) and not bloq.dirty:
+                freed.update(*inputs.values())
+            elif isinstance(bloq, ZeroEffect):
+                projected.update(*inputs.values())
+            elif isinstance(bloq, REWIRING):
+                after = set(chain(*outputs.values()))
+                if after <= freed:
+                    freed.update(*inputs.values())
+                elif after - freed <= projected:
+                    projected.update(*inputs.values())
+        # A projection makes no promise, as it may be there to discard some addresses.
+        return freed | {wire for wire in projected if self._contents.is_zero([wire])}
 
     def rebuild(self, borrowers: dict[int, Borrower]) -> tuple[CompositeBloq, str, int]:
         """The composite with some steps replaced, and lent the idle wires that they need.

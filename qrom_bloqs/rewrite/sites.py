@@ -1,11 +1,10 @@
 """Recognising and pricing a lookup in an algorithm, under any adjoints and controls."""
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import TypeVar
 
 import attrs
-from qualtran import Adjoint, Bloq, Controlled, CtrlSpec
+from qualtran import Adjoint, Bloq, CompositeBloq, Controlled, CtrlSpec
+from qualtran.bloqs.bookkeeping import Always
 from qualtran.bloqs.chemistry.black_boxes import QROAM, QROAMTwoRegs
 from qualtran.bloqs.data_loading.qroam_clean import (
     QROAMClean,
@@ -16,16 +15,18 @@ from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.bloqs.data_loading.qrom_base import QROMBase
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.bloqs.mcmt import ControlledViaAnd
-from qualtran.resource_counting import QECGatesCost, get_cost_value
+from qualtran.resource_counting import QECGatesCost, get_bloq_callee_counts, get_cost_value
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.costs import toffolis_in
 from qrom_bloqs.lookups.unlookup import Unlookup
+from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.tables import Table
 
-T = TypeVar("T")
+MAX_CALLS = 10_000
+"""A bloq that makes more direct calls than this is not opened."""
 
 CLEAN_LOOKUPS = QROAMClean, QROAMCleanAdjoint, QROAMCleanAdjointWrapper
 BOXES = QROAM, QROAMTwoRegs
@@ -99,6 +100,10 @@ class Site:
     def controls_only(self) -> "Site":
         return Site(self.core, tuple(w for w in self.wrappers if not isinstance(w, Adjoint)))
 
+    @property
+    def has_table(self) -> bool:
+        return self.is_ours or isinstance(self.source, QROMBase)
+
     def table(self) -> Table:
         return self.core.table if self.is_ours else Table.from_qualtran(self.source)
 
@@ -130,7 +135,7 @@ def has_symbols(lookup: Bloq) -> bool:
 
 
 def ignores_controls(bloq: Bloq) -> bool:
-    """As `Always` does."""
+    """Whether its controlled form is the bloq itself, as for one wrapped in `Always`."""
     return bool(attempt(lambda: bloq.get_ctrl_system(CtrlSpec())[0].signature == bloq.signature))
 
 
@@ -148,9 +153,14 @@ def _with_own_controls(bloq: Bloq) -> Bloq:
     return attrs.evolve(site.core, num_controls=site.core.num_controls + site.num_added_controls)
 
 
-def attempt(question: Callable[[], T]) -> T | None:
-    """The answer, or None. Other people's bloqs raise anything when they cannot give one."""
-    try:
-        return question()
-    except Exception:
-        return None
+def opened(bloq: Bloq) -> CompositeBloq:
+    return bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+
+
+def is_too_large(bloq: Bloq) -> bool:
+    """Whether it makes too many direct calls to be opened."""
+    if isinstance(bloq, CompositeBloq | Always):
+        return False
+    callees = attempt(lambda: get_bloq_callee_counts(Site.of(bloq).core)) or ()
+    calls = sum(count for _, count in callees)
+    return not is_symbolic(calls) and calls > MAX_CALLS

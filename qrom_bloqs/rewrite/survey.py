@@ -10,15 +10,13 @@ from qualtran.bloqs.data_loading.qroam_clean import QROAMCleanAdjoint
 from qualtran.resource_counting import get_bloq_callee_counts
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.rewrite.blame import attempt, raise_if_ours
 from qrom_bloqs.rewrite.report import Change
 from qrom_bloqs.rewrite.schedule import Place, Schedule
-from qrom_bloqs.rewrite.sites import BOXES, Site, attempt, has_symbols
+from qrom_bloqs.rewrite.sites import BOXES, Site, has_symbols, is_too_large, opened
 from qrom_bloqs.rewrite.widths import num_borrowed
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.tables import Table
-
-MAX_CALLS = 10_000
-"""A bloq that makes more direct calls than this is not opened."""
 
 
 @attrs.frozen(eq=False)
@@ -107,6 +105,7 @@ class Survey:
         try:
             table = site.table()
         except (TypeError, ValueError) as error:
+            raise_if_ours(error)
             return self._close(bloq, f"its table is not valid: {error}")
         if attempt(lambda: site.toffolis) is None:
             return self._close(bloq, "Qualtran cannot count it")
@@ -114,19 +113,22 @@ class Survey:
 
     def _open(self, bloq: Bloq, place: Place) -> Node:
         name = "circuit" if isinstance(bloq, CompositeBloq) else str(bloq)
-        if not isinstance(bloq, CompositeBloq | Always):
-            callees = attempt(lambda: get_bloq_callee_counts(Site.of(bloq).core)) or ()
-            calls = sum(count for _, count in callees)
-            if not is_symbolic(calls) and calls > MAX_CALLS:
-                return self._close(bloq, f"{name} is too large to open; see use_best_qrom", name)
+        if is_too_large(bloq):
+            return self._close(bloq, f"{name} is too large to open; see use_best_qrom", name)
         try:
-            schedule = Schedule(bloq, place)
+            composite = opened(bloq)
         except (DecomposeNotImplementedError, DecomposeTypeError):
             return self._close(bloq, f"{name} does not decompose; see use_best_qrom", name)
         except Exception as error:
+            raise_if_ours(error)
             return self._close(bloq, f"opening {name} raises {error!r}; see use_best_qrom", name)
-        steps = zip(schedule.steps, schedule.places, strict=True)
-        children = [self.visit(step.bloq, here) for step, here in steps]
+        if _ports(composite) != _ports(bloq):
+            return self._close(bloq, f"{name} decomposes into other registers than its own", name)
+        schedule = Schedule(bloq, composite, place)
+        children = [
+            self.visit(step.bloq, schedule.place_of(i)) if self._lookups_in(step.bloq) else None
+            for i, step in enumerate(schedule.steps)
+        ]
         if not any(child != Closed(()) for child in children if child is not None):
             return self._close(bloq, f"it is not in the decomposition of {name}", name)
         return Level(bloq, place, name, schedule, children)
@@ -152,6 +154,7 @@ class Survey:
             try:
                 callees = _callees(site)
             except Exception as error:
+                raise_if_ours(error)
                 self._faults[site.core] = f"asking what it calls raises {error!r}"
                 callees, inside = [], Counter({site.core: 1})
             for callee, times in callees:
@@ -168,6 +171,11 @@ def _callees(site: Site) -> list[tuple[Bloq, Size]]:
         return [(site.core.subbloq, 1)]
     callees = attempt(lambda: get_bloq_callee_counts(site.core))
     return get_bloq_callee_counts(site.core.decompose_bloq()) if callees is None else callees
+
+
+def _ports(bloq: Bloq) -> set[tuple]:
+    ends = bloq.signature.lefts(), bloq.signature.rights()
+    return {(i, r.name, r.shape, r.bitsize) for i, end in enumerate(ends) for r in end}
 
 
 def _is_reported(lookup: Bloq) -> bool:

@@ -11,7 +11,8 @@ from qualtran.bloqs.data_loading.qroam_clean import QROAMCleanAdjointWrapper
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.resource_counting import QubitCount
 
-from qrom_bloqs.rewrite.sites import Site, attempt
+from qrom_bloqs.rewrite.blame import attempt
+from qrom_bloqs.rewrite.sites import Site
 from qrom_bloqs.sizes import Size, largest
 
 

@@ -23,6 +23,7 @@ from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.bloqs.multiplexers.select_pauli_lcu import SelectPauliLCU
 from qualtran.bloqs.qubitization import QubitizationWalkOperator
 from qualtran.bloqs.state_preparation import StatePreparationAliasSampling
+from qualtran.drawing import Circle, TextBox
 from qualtran.resource_counting import QubitCount, get_cost_value
 from qualtran.testing import assert_valid_cbloq
 
@@ -317,3 +318,14 @@ def test_a_controlled_lookup_borrows_nothing_from_outside():
     (change,) = after.changes
     assert change.replacement.num_dirty == change.num_lent
     assert not borrows_from_outside(after)
+
+
+@pytest.mark.parametrize(
+    "lookup", [QROM.build_from_data(DATA, num_controls=1), LOOKUP.controlled()]
+)
+def test_a_rewritten_box_is_drawn_like_our_other_lookups(lookup):
+    after = qb.borrow_idle_qubits(beside(lookup, 8))
+    (box,) = (instance.bloq for instance in after.bloq_instances)
+    name = str(after.changes[0].replacement)
+    symbols = [box.wire_symbol(register) for register in box.signature]
+    assert symbols == [Circle(), TextBox("x"), TextBox(name), TextBox("dirty")]

@@ -162,16 +162,6 @@ def test_a_lookup_that_stays_holds_its_partner_to_qualtrans_words():
     assert_acts_alike(before, after, range(128))
 
 
-def test_dirty_qubits_are_never_measured():
-    b = Builder(x=6)
-    b.wires["t"] = b.bb.allocate(3, dirty=True)
-    for _ in range(2):
-        b.add(QROM.build_from_data(random_table(64, 3)), "x", "t")
-    b.free("t")
-    changes = qb.borrow_idle_qubits(b.box(), extra_clean=20).changes
-    assert [type(change.replacement) for change in changes] == [qb.CleanQROM]
-
-
 @pytest.mark.parametrize("length", [128, 75])
 def test_qroam_clean_leaves_junk_of_0_and_its_inverse_erases_it(length):
     data = random_table(length, 3)
