@@ -1,5 +1,7 @@
 """The figures that lookups are compared by, read from Qualtran's cost keys."""
 
+from typing import NamedTuple, Protocol
+
 from qualtran import Bloq
 from qualtran.resource_counting import GateCounts, QECGatesCost, QubitCount, get_cost_value
 
@@ -25,3 +27,27 @@ def lookup_width(lookup: Bloq) -> Size:
 def count_ancillas(bloq: Bloq) -> Size:
     """The qubits that a bloq needs beyond its registers, clean or dirty."""
     return plain(get_cost_value(bloq, QubitCount()) - bloq.signature.n_qubits())
+
+
+class Priced(Protocol):
+    """Our stages and constructions, which know these without a walk of the call graph."""
+
+    @property
+    def num_toffolis(self) -> Size: ...
+
+    @property
+    def num_clean(self) -> Size: ...
+
+
+class Counted(NamedTuple):
+    """The same for anyone's bloq."""
+
+    bloq: Bloq
+
+    @property
+    def num_toffolis(self) -> Size:
+        return count_toffolis(self.bloq)
+
+    @property
+    def num_clean(self) -> Size:
+        return count_ancillas(self.bloq)

@@ -17,14 +17,12 @@ from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop, unroll
 from qrom_bloqs.core.wiring import add_by_name, allocate, qubit_type
-from qrom_bloqs.costs import count_ancillas, count_toffolis, lookup_width
-from qrom_bloqs.gates.kinds import COSTS_TOFFOLI
-from qrom_bloqs.gates.source import GateSource, refuse_if_too_large
+from qrom_bloqs.costs import Priced, lookup_width
+from qrom_bloqs.gates.source import refuse_if_too_large
 from qrom_bloqs.sizes import Size, exact, largest, non_negative, plain, positive
 from qrom_bloqs.stages import Layout, Select
 from qrom_bloqs.stages.base import box_symbol, lookup_symbol, register
 from qrom_bloqs.stages.controls import AndControls
-from qrom_bloqs.stages.rewired import Rewired
 from qrom_bloqs.tables import Table
 
 MAX_OPEN_ROUNDS = 64
@@ -34,7 +32,7 @@ MAX_OPEN_ROUNDS = 64
 class Construction(Bloq):
     """A bloq that is a row of stages.
 
-    A subclass must give `num_dirty` and `figure`, and may give the four members after those. Its
+    A subclass must give `num_dirty` and `figure`, and may give the five members after those. Its
     stages name their registers as it does, so they are wired by name. They see one `control`, since
     several are joined before the first stage.
 
@@ -74,6 +72,10 @@ class Construction(Bloq):
         """Our names for the registers of a stage that calls them otherwise."""
         return {}
 
+    def priced(self, stage: Bloq) -> Priced:
+        """What gives the price of a box in the figure. A `Stage` gives its own."""
+        return stage
+
     @cached_property
     def stage_ancillas(self) -> Size:
         """The most clean qubits that the stages hold at once. Round 0 stands for every round."""
@@ -81,7 +83,7 @@ class Construction(Bloq):
             self.sizes_only.figure(),
             lambda loop: loop.round(ANY_ROUND if is_symbolic(loop.size) else 0),
         )
-        return largest(0, *map(ancillas_of, stages))
+        return largest(0, *(self.priced(stage).num_clean for stage in stages))
 
     # The contract ends here.
 
@@ -133,7 +135,12 @@ class Construction(Bloq):
         sizes = self.sizes_only
         calls = Counter(unroll(sizes.figure(), lambda loop: []))
         calls.update(sizes.loop.calls(0, sizes.loop.size))
-        return sum(times * _toffolis_of(stage) for stage, times in calls.items())
+        return sum(times * self.priced(stage).num_toffolis for stage, times in calls.items())
+
+    @property
+    def num_toffolis(self) -> Size:
+        """All the Toffolis, with those that join the controls."""
+        return plain(self.stage_toffolis + self._joined_controls)
 
     @property
     def select(self) -> Callable[..., Select]:
@@ -205,19 +212,6 @@ class Construction(Bloq):
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         return lookup_symbol(self, reg)
-
-
-def ancillas_of(stage: Bloq) -> Size:
-    return stage.num_clean if isinstance(stage, GateSource | Rewired) else count_ancillas(stage)
-
-
-def _toffolis_of(stage: Bloq) -> Size:
-    if isinstance(stage, Rewired):
-        return stage.lookup.stage_toffolis
-    if not isinstance(stage, GateSource):
-        return count_toffolis(stage)
-    counts = stage.gate_counts()
-    return sum(counts.get(kind.value, 0) for kind in COSTS_TOFFOLI)
 
 
 @attrs.frozen(repr=False)

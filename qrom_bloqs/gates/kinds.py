@@ -1,7 +1,7 @@
 """The table of gates."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
 from typing import NamedTuple, TypeAlias
 
@@ -66,6 +66,15 @@ def negate(flag: int | None, any_qubit: int) -> list[Gate]:
     if flag is not None:
         return [Gate(Kind.Z, (), (flag,))]
     return [Gate(Kind.X, (), (any_qubit,)), Gate(Kind.Z, (), (any_qubit,))] * 2
+
+
+def undo(gates: Iterable[Gate]) -> Iterator[Gate]:
+    """The inverse of gates that measure nothing."""
+    return (gate._replace(kind=inverse(gate.kind)) for gate in reversed(list(gates)))
+
+
+def inverse(kind: Kind) -> Kind:
+    return Kind(kind.value.adjoint()) if kind in COMPUTES_AND | ERASES_AND else kind
 
 
 def count_gates(gates: Iterable[Gate]) -> int:

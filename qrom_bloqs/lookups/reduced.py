@@ -88,7 +88,7 @@ class ReducedQROM(WordLookup):
 
     @property
     def stage_toffolis(self) -> Size:
-        return self._smaller.stage_toffolis + max(self._smaller.num_controls - 1, 0)
+        return self._smaller.num_toffolis
 
     @cached_property
     def layout(self) -> Layout:

@@ -12,10 +12,10 @@ from qualtran import Bloq
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.kinds import Gate
+from qrom_bloqs.gates.lanes import Lanes, to_lanes
 from qrom_bloqs.sizes import ceil_log2
 from qrom_bloqs.tables import BitArray, Table
 from qrom_bloqs.tables.structure import dependent_columns
-from qrom_bloqs.verification.lanes import Lanes, to_lanes
 
 MAX_WORK = 1 << 38
 """Table bits times lanes, for `as_run`: about half a minute."""

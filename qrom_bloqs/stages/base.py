@@ -1,7 +1,8 @@
-"""What all stages share: their registers, and how they are drawn."""
+"""The contract of a stage, and the registers and symbols that stages share."""
 
+import abc
 from collections.abc import Iterable
-from typing import ClassVar
+from typing import Any, ClassVar, cast
 
 import attrs
 from qualtran import AddControlledT, Bloq, CtrlSpec, QAny, Register, Signature
@@ -9,7 +10,7 @@ from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bl
 from qualtran.drawing import Circle, Text, TextBox, WireSymbol, directional_text_box
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.gates.kinds import Wires
+from qrom_bloqs.gates.kinds import COSTS_TOFFOLI, Wires
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.layout import Layout
@@ -45,18 +46,68 @@ def lookup_symbol(bloq: Bloq, reg: Register | None) -> WireSymbol:
     return TextBox("dirty") if reg and reg.name == "dirty" else box_symbol(bloq, reg, "x")
 
 
+class Stage(Bloq):
+    """One box of a figure. A subclass must give `signature` and `num_toffolis`.
+
+    The rest has safe defaults. A stage that says nothing about its inverse gets Qualtran's
+    `Adjoint`, which runs its decomposition backwards.
+    """
+
+    label: str = ""
+    """The name on the box. By default, that of the class."""
+
+    address_part: ClassVar[str] = "x"
+    """What the box shows on the address."""
+
+    inverse_field: ClassVar[str] = ""
+    """The boolean field, if there is one, that turns the stage into its inverse."""
+
+    @property
+    @abc.abstractmethod
+    def num_toffolis(self) -> Size:
+        """What the call graph would give, without walking it."""
+
+    @property
+    def num_clean(self) -> Size:
+        """The ancillas, which are 0 before and after."""
+        return 0
+
+    @property
+    def is_own_inverse(self) -> bool:
+        return False
+
+    @property
+    def _is_inverted(self) -> bool:
+        return bool(self.inverse_field and getattr(self, self.inverse_field))
+
+    def adjoint(self) -> Bloq:
+        if self.inverse_field:
+            return attrs.evolve(cast(Any, self), **{self.inverse_field: not self._is_inverted})
+        return self if self.is_own_inverse else Bloq.adjoint(self)
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        return box_symbol(self, reg, self.address_part)
+
+    def __str__(self) -> str:
+        return (self.label or type(self).__name__) + "†" * self._is_inverted
+
+
+class GateStage(GateSource, Stage):
+    """A stage that is written as gates. It must give `signature`, `gates` and `gate_counts`."""
+
+    @property
+    def num_toffolis(self) -> Size:
+        counts = self.gate_counts()
+        return sum(counts.get(kind.value, 0) for kind in COSTS_TOFFOLI)
+
+
 @attrs.frozen
-class Stage(GateSource):
-    """One box of the paper's figures."""
+class LayoutStage(GateStage):
+    """A stage on the registers of a table that is cut into blocks."""
 
     layout: Layout
 
     address_part: ClassVar[str] = "r"
-    label: ClassVar[str] = ""
-
-    @property
-    def is_own_inverse(self) -> bool:
-        return self.signature.thru_registers_only
 
     def _signature(self, *others: Iterable[Register], targets: bool = True) -> Signature:
         table = self.layout.table
@@ -74,18 +125,9 @@ class Stage(GateSource):
     def is_symbolic(self) -> bool:
         return self.layout.is_symbolic() or GateSource.is_symbolic(self)
 
-    def adjoint(self) -> Bloq:
-        return self if self.is_own_inverse else Bloq.adjoint(self)
-
-    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
-        return box_symbol(self, reg, self.address_part)
-
-    def __str__(self) -> str:
-        return self.label or type(self).__name__
-
 
 @attrs.frozen
-class ControllableStage(Stage):
+class ControllableStage(LayoutStage):
     """A stage whose walk can be rooted at a control qubit, for one more Toffoli."""
 
     is_controlled: bool = attrs.field(default=False, kw_only=True)

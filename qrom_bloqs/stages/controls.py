@@ -8,13 +8,12 @@ from qualtran import Bloq, Register, Side, Signature
 from qualtran.drawing import WireSymbol, directional_text_box
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, tally
-from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages.base import box_symbol, register
+from qrom_bloqs.stages.base import GateStage, register
 
 
 @attrs.frozen
-class AndControls(GateSource):
+class AndControls(GateStage):
     """Compute `control`, the AND of all `controls`, or erase it.
 
     Qualtran's `MultiAnd` has a wire for each qubit, so it cannot be added with a symbolic size.
@@ -22,6 +21,9 @@ class AndControls(GateSource):
 
     num_controls: Size
     erase: bool = False
+
+    label = "And"
+    inverse_field = "erase"
 
     @cached_property
     def signature(self) -> Signature:
@@ -40,13 +42,7 @@ class AndControls(GateSource):
     def gate_counts(self) -> dict[Bloq, Size]:
         return tally((Kind.ERASE if self.erase else Kind.AND, self.num_controls - 1))
 
-    def adjoint(self) -> Bloq:
-        return attrs.evolve(self, erase=not self.erase)
-
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         if reg is not None and reg.side is not Side.THRU:
             return directional_text_box("∧", reg.side)
-        return box_symbol(self, reg, "")
-
-    def __str__(self) -> str:
-        return "And†" if self.erase else "And"
+        return super().wire_symbol(reg, idx)

@@ -109,6 +109,8 @@ class Copy(BankWalk):
     def _whole_bank(self) -> Size:
         return self.bank_size
 
+    is_own_inverse = True
+
     def __attrs_post_init__(self) -> None:
         self._require_blocks()
         word_size = self.layout.table.word_size

@@ -4,17 +4,15 @@ import abc
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import ClassVar
 
 import attrs
 import numpy as np
-from qualtran import Bloq, Register, Side, Signature
-from qualtran.drawing import WireSymbol
+from qualtran import Bloq, Side, Signature
 
-from qrom_bloqs.gates.kinds import Gate, Kind, Wires, tally
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires, tally, undo
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages.base import box_symbol, register
+from qrom_bloqs.stages.base import GateStage, register
 from qrom_bloqs.stages.grid import Grid
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.stages.products import hold_products, moebius
@@ -26,12 +24,10 @@ MAX_COUNTED_TOP = 1 << 17
 
 
 @attrs.frozen
-class GridStage(GateSource):
+class GridStage(GateStage):
     """One box of the clean lookup."""
 
     grid: Grid
-
-    address_part: ClassVar[str] = "x"
 
     def _signature(self, *names: str, made: str = "", side: Side = Side.THRU) -> Signature:
         """Those of the lookup's registers that have these names and any qubits."""
@@ -66,18 +62,13 @@ class GridStage(GateSource):
     def is_symbolic(self) -> bool:
         return self.grid.is_symbolic() or GateSource.is_symbolic(self)
 
-    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
-        return box_symbol(self, reg, self.address_part)
-
-    def __str__(self) -> str:
-        return type(self).__name__
-
 
 @attrs.frozen
 class Divide(GridStage):
     """XOR the top's quotient and remainder into their registers, by a plain walk over the top."""
 
     address_part = "top"
+    is_own_inverse = True
 
     @cached_property
     def signature(self) -> Signature:
@@ -105,15 +96,14 @@ class Divide(GridStage):
     def gate_counts(self) -> dict[Bloq, Size]:
         return self._walk.gate_counts()
 
-    def adjoint(self) -> Bloq:
-        return self
-
 
 @attrs.frozen
 class Products(GridStage):
     """Compute products into a new register, one Toffoli each, or erase them for none."""
 
     erase: bool = False
+
+    inverse_field = "erase"
 
     @abc.abstractmethod
     def _ands(self, wires: Wires) -> list[Gate]:
@@ -125,17 +115,11 @@ class Products(GridStage):
 
     def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
         ands = self._ands(wires)
-        return (g._replace(kind=Kind.ERASE) for g in reversed(ands)) if self.erase else iter(ands)
+        return undo(ands) if self.erase else iter(ands)
 
     def gate_counts(self) -> dict[Bloq, Size]:
         held = sum(r.bitsize for r in self.signature if r.side is not Side.THRU)
         return tally((Kind.ERASE if self.erase else Kind.AND, held))
-
-    def adjoint(self) -> Bloq:
-        return attrs.evolve(self, erase=not self.erase)
-
-    def __str__(self) -> str:
-        return type(self).__name__ + "†" * self.erase
 
 
 @attrs.frozen

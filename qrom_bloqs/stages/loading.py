@@ -7,11 +7,11 @@ from typing import Self
 import attrs
 
 from qrom_bloqs.gates.kinds import Gate, Wires
-from qrom_bloqs.gates.source import GateSource
+from qrom_bloqs.stages.base import GateStage
 
 
 @attrs.frozen
-class Loading(GateSource):
+class Loading(GateStage):
     """A stage with fields of `Bits` that say where its Clifford gates are."""
 
     @property

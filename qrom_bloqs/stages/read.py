@@ -16,13 +16,13 @@ from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally
 from qrom_bloqs.sizes import Size, ceil_div, ceil_log2, exact, non_negative, plain, positive, ratio
-from qrom_bloqs.stages.base import Stage, numbered, register
+from qrom_bloqs.stages.base import LayoutStage, numbered, register
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.stages.walks import one_hot_counts, one_hot_walk
 
 
 @attrs.frozen
-class SlotWalk(Stage):
+class SlotWalk(LayoutStage):
     """Walks over r whose leaves read slots.
 
     Each is rooted at a bit of the target. A phase lookup has no target, so its walks have no root.
@@ -30,6 +30,8 @@ class SlotWalk(Stage):
 
     num_dirty: Size = attrs.field(converter=exact, validator=positive)
     rooted: bool = attrs.field(default=True, kw_only=True)
+
+    is_own_inverse = True
 
     def __attrs_post_init__(self) -> None:
         self._require_blocks()

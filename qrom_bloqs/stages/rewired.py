@@ -1,24 +1,35 @@
 """Stages on single qubits of a lookup's registers, which are numbered through in their order."""
 
+import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import attrs
-from qualtran import Bloq, BloqBuilder, DecomposeTypeError, Register, Signature, SoquetT
+from qualtran import (
+    Bloq,
+    BloqBuilder,
+    DecomposeTypeError,
+    Register,
+    Side,
+    Signature,
+    Soquet,
+    SoquetT,
+)
 from qualtran.drawing import WireSymbol
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 
 from qrom_bloqs.gates.kinds import Gate, Wires
-from qrom_bloqs.gates.source import GateSource
-from qrom_bloqs.gates.to_bloqs import join_bits, split_bits
+from qrom_bloqs.gates.to_bloqs import join_bits, number_wires, split_bits
 from qrom_bloqs.sizes import Size, plain
-from qrom_bloqs.stages.base import box_symbol
+from qrom_bloqs.stages.base import GateStage, Stage, box_symbol
 
 
 @attrs.frozen
-class Rewired(Bloq):
-    """A smaller lookup, on some of the qubits.
+class Rewired(Stage):
+    """A smaller lookup or erasure, on some of the qubits.
+
+    A qubit is allocated when it is first needed, and freed if no register is left to hold it.
 
     Attributes:
         lookup: The smaller one. It borrows nothing from outside.
@@ -39,27 +50,42 @@ class Rewired(Bloq):
         return Signature(self.registers)
 
     @property
+    def num_toffolis(self) -> Size:
+        return self.lookup.num_toffolis
+
+    @property
     def num_clean(self) -> Size:
         return plain(self.num_spare + self.lookup.num_clean)
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         if self.qubits is None:
             raise DecomposeTypeError(f"{self} has symbolic sizes, so its qubits have no numbers.")
-        bits = [bit for r in self.registers for bit in split_bits(bb, r, soqs[r.name])]
-        bits += list(bb.split(bb.allocate(self.num_spare))) if self.num_spare else []
-        numbers = (number for span in self.qubits for number in span)
-        used = {r: [next(numbers) for _ in range(r.total_bits())] for r in self.lookup.signature}
-        inputs = {r.name: join_bits(bb, r, [bits[i] for i in own]) for r, own in used.items()}
-        outputs = bb.add_d(self.lookup, **inputs)
-        for register, own in used.items():
-            for i, bit in zip(own, split_bits(bb, register, outputs[register.name]), strict=True):
-                bits[i] = bit
-        for register in self.registers:
-            own_bits, bits = bits[: register.total_bits()], bits[register.total_bits() :]
-            soqs[register.name] = join_bits(bb, register, own_bits)
-        if bits:
-            bb.free(bb.join(bits))
-        return soqs
+        outer, spare = number_wires(self.registers, self.num_spare)
+        numbers = itertools.chain(*self.qubits)
+        inner = {
+            r.name: [*itertools.islice(numbers, r.total_bits())] for r in self.lookup.signature
+        }
+        live: dict[int, Soquet] = {}
+
+        def put(registers: Iterable[Register], wires: Wires, soqs: dict[str, SoquetT]) -> None:
+            for r in registers:
+                live.update(zip(wires[r.name], split_bits(bb, r, soqs[r.name]), strict=True))
+
+        def take(registers: Iterable[Register], wires: Wires) -> dict[str, SoquetT]:
+            def qubit(wire: int) -> Soquet:
+                return live.pop(wire) if wire in live else bb.allocate()
+
+            return {r.name: join_bits(bb, r, [*map(qubit, wires[r.name])]) for r in registers}
+
+        put(self.signature.lefts(), outer, soqs)
+        if spare:
+            live.update(zip(spare, bb.split(bb.allocate(len(spare))), strict=True))
+        outputs = bb.add_d(self.lookup, **take(self.lookup.signature.lefts(), inner))
+        put(self.lookup.signature.rights(), inner, outputs)
+        outputs = take(self.signature.rights(), outer)
+        if live:
+            bb.free(bb.join([live[wire] for wire in sorted(live)]))
+        return outputs
 
     def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:
         return {self.lookup: 1}
@@ -70,22 +96,24 @@ class Rewired(Bloq):
         return NotImplemented
 
     def adjoint(self) -> Bloq:
-        return self
-
-    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
-        return box_symbol(self, reg, "x")
+        registers = tuple(register.adjoint() for register in self.registers)
+        return attrs.evolve(self, lookup=self.lookup.adjoint(), registers=registers)
 
     def __str__(self) -> str:
-        return self.label or str(self.lookup)
+        if not self.label:
+            return str(self.lookup)
+        return self.label + "†" * any(r.side is Side.LEFT for r in self.registers)
 
 
 @attrs.frozen(cache_hash=True)
-class Flips(GateSource):
+class Flips(GateStage):
     """X and CNOT gates that commute."""
 
     registers: tuple[Register, ...] = attrs.field(repr=False)
     run: tuple[Gate, ...] = attrs.field(repr=False)
-    label: str
+    label: str = attrs.field()
+
+    is_own_inverse = True
 
     @cached_property
     def signature(self) -> Signature:
@@ -99,11 +127,5 @@ class Flips(GateSource):
     def gate_counts(self) -> dict[Bloq, Size]:
         return Counter(gate.kind.value for gate in self.run for _ in gate.targets)
 
-    def adjoint(self) -> Bloq:
-        return self
-
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         return box_symbol(self, reg, self.label)
-
-    def __str__(self) -> str:
-        return self.label

@@ -8,14 +8,16 @@ from qualtran import Bloq, Signature
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, tally
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages.base import Stage, register
+from qrom_bloqs.stages.base import LayoutStage, register
 
 
 @attrs.frozen
-class Swap(Stage):
+class Swap(LayoutStage):
     """Move the word from position 0, the target, to position r, or back. The rest are banks."""
 
     back: bool = False
+
+    inverse_field = "back"
 
     @property
     def num_dirty(self) -> Size:
@@ -36,9 +38,3 @@ class Swap(Stage):
 
     def gate_counts(self) -> dict[Bloq, Size]:
         return tally((Kind.CSWAP, self.num_dirty))
-
-    def adjoint(self) -> Bloq:
-        return attrs.evolve(self, back=not self.back)
-
-    def __str__(self) -> str:
-        return "Swap†" if self.back else "Swap"

@@ -54,6 +54,8 @@ class _Functions:
 
 @attrs.frozen
 class _FlagStage(GridStage, Loading):
+    is_own_inverse = True
+
     @cached_property
     def signature(self) -> Signature:
         return self._signature(*_ALL)
@@ -69,9 +71,6 @@ class _FlagStage(GridStage, Loading):
             bare = 0 if self.grid.is_controlled else bits.count_first_row()
             counts += [(pauli, bare), (pauli_kind(pauli, True), bits.count() - bare)]
         return counts
-
-    def adjoint(self) -> Bloq:
-        return self
 
 
 @attrs.frozen

@@ -10,7 +10,7 @@ from qualtran.bloqs.basic_gates import Discard
 from qrom_bloqs.gates.classical import Outcome
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, tally
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages.base import Stage, register
+from qrom_bloqs.stages.base import LayoutStage, register
 
 
 def outcome_register(size: Size, side: Side = Side.THRU) -> Register:
@@ -19,10 +19,11 @@ def outcome_register(size: Size, side: Side = Side.THRU) -> Register:
 
 
 @attrs.frozen
-class Hadamards(Stage):
+class Hadamards(LayoutStage):
     """A Hadamard on each target qubit."""
 
     label = "H"
+    is_own_inverse = True
 
     @cached_property
     def signature(self) -> Signature:
@@ -36,10 +37,11 @@ class Hadamards(Stage):
 
 
 @attrs.frozen
-class XorCache(Stage):
+class XorCache(LayoutStage):
     """XOR the cache into the word."""
 
     label = "Xor"
+    is_own_inverse = True
 
     @cached_property
     def signature(self) -> Signature:
@@ -55,7 +57,7 @@ class XorCache(Stage):
 
 
 @attrs.frozen
-class Measure(Stage):
+class Measure(LayoutStage):
     """Measure each target qubit in the X basis, which frees it."""
 
     label = "Measure X"
@@ -75,7 +77,7 @@ class Measure(Stage):
 
 
 @attrs.frozen
-class Forget(Stage):
+class Forget(LayoutStage):
     """Discard the outcome."""
 
     label = "discard"

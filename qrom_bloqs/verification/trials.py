@@ -10,10 +10,10 @@ from qualtran import Bloq, Register, Side
 from qrom_bloqs.core.lookup import PhaseLookup
 from qrom_bloqs.gates.flat import Foreign
 from qrom_bloqs.gates.kinds import Gate, Wires
+from qrom_bloqs.gates.lanes import Lanes, to_lanes
 from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import Checkpoint, MarkedCircuit, cannot_check_consumer
-from qrom_bloqs.verification.lanes import Lanes, to_lanes
 
 _WRONG_WORD = "the word is wrong"
 

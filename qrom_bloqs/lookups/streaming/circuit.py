@@ -19,9 +19,9 @@ from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.banks import NOTHING, Banks, Packet
 from qrom_bloqs.core.choices import Choices
-from qrom_bloqs.core.construction import ancillas_of
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop, unroll
 from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.costs import Counted, Priced
 from qrom_bloqs.lookups.select_copy import SelectCopyQROM
 from qrom_bloqs.lookups.sequential import repeated
 from qrom_bloqs.lookups.streaming.consumers import Gated, other_registers
@@ -168,15 +168,18 @@ class StreamingQROM(WordLookup):
     @cached_property
     def stage_ancillas(self) -> Size:
         stages = unroll(self.sizes_only.figure(), lambda loop: loop.round(ANY_ROUND))
-        return largest(self._consumer_ancillas, *map(ancillas_of, stages))
+        return largest(self._consumer_ancillas, *(self.priced(s).num_clean for s in stages))
 
     @cached_property
     def _consumer_ancillas(self) -> Size:
         theirs = {consumer for k in range(len(self.consumers)) for consumer in self._consumer(k)}
-        return largest(0, *map(ancillas_of, theirs))
+        return largest(0, *(Counted(consumer).num_clean for consumer in theirs))
 
     def is_consumer(self, stage: Bloq) -> bool:
         return isinstance(stage, Gated) or any(stage is consumer for consumer in self.consumers)
+
+    def priced(self, stage: Bloq) -> Priced:
+        return Counted(stage) if self.is_consumer(stage) else stage
 
     def wire_names(self, stage: Bloq) -> dict[str, str]:
         return {self.word: "target0_"} if self.is_consumer(stage) else {}

@@ -142,6 +142,10 @@ class Unlookup(Bloq):
         return _excess(self._plan.num_clean, self.table.word_size - self._num_recycled)
 
     @property
+    def num_toffolis(self) -> Size:
+        return self._plan.num_toffolis
+
+    @property
     def _num_recycled(self) -> Size:
         return plain(self._plan.num_dirty - self.num_dirty)
 

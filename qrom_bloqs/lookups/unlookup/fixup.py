@@ -17,6 +17,7 @@ from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages import Layout
+from qrom_bloqs.stages.base import GateStage
 from qrom_bloqs.stages.loading import Loading
 from qrom_bloqs.stages.transversal import outcome_register
 from qrom_bloqs.tables import BitArray
@@ -71,7 +72,7 @@ class Fixup(Construction):
 
 
 @attrs.frozen
-class Conditioned(GateSource):
+class Conditioned(GateStage):
     """A stage whose Clifford gates are classically controlled. It counts as its worst case.
 
     Its data is a polynomial in s. The gates of each term run if that term's bits of s are all 1.
