@@ -1,0 +1,43 @@
+"""A ripple adder with one Toffoli for each carry.
+
+References:
+    Gidney, Halving the cost of quantum addition, for carries that are temporary ANDs.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from qrom_bloqs.gates.kinds import Gate, Kind, fan_out
+
+
+def add(
+    addend: Sequence[int | None], total: Sequence[int], carries: Sequence[int]
+) -> Iterator[Gate]:
+    """Add `addend` into `total`, modulo 2^len(total). Wires come least significant first.
+
+    An addend bit of None is 0, as are those past its end, and one wire may serve for several bits.
+    Each bit from the addend's lowest on takes one Toffoli and one clean carry, but for the last.
+    """
+    bits = [*addend, *[None] * len(total)][: len(total)]
+    spare, columns = iter(carries), []
+    carry = None
+    for i, (bit, out) in enumerate(zip(bits, total, strict=True)):
+        inputs = [wire for wire in (bit, carry) if wire is not None]
+        carry = next(spare) if inputs and i + 1 < len(total) else None
+        columns.append((inputs, out, carry))
+        if carry is not None:
+            yield from _majority(inputs, out, carry, Kind.AND)
+    for inputs, out, carry in reversed(columns):
+        if carry is not None:
+            yield from _majority(inputs, out, carry, Kind.ERASE)
+        for wire in inputs:
+            yield Gate(Kind.CNOT, (wire,), (out,))
+
+
+def _majority(inputs: list[int], out: int, carry: int, kind: Kind) -> list[Gate]:
+    """Compute or erase the carry out of a column. The majority of a, c, t is c + (a + c)(t + c)."""
+    product = Gate(kind, (inputs[0], out), (carry,))
+    if len(inputs) == 1:
+        return [product]
+    shift = fan_out(Kind.X, inputs[1], (inputs[0], out))
+    gates = [*shift, product, *shift, Gate(Kind.CNOT, (inputs[1],), (carry,))]
+    return gates if kind is Kind.AND else gates[::-1]
