@@ -2,6 +2,7 @@
 
 Qualtran's `flatten` is quadratic in the length of each decomposition that it inlines. So a long
 list of gates is cut, along its temporary ANDs, into sub-walks and fan-outs that open in turn.
+The gates of a bloq that makes or ends wires are cut anywhere, into parts that do so too.
 """
 
 import itertools
@@ -11,16 +12,35 @@ from typing import TypeAlias
 
 import attrs
 import numpy as np
-from qualtran import Bloq, BloqBuilder, CBit, CDType, QBit, Register, Signature, Soquet, SoquetT
+from qualtran import (
+    Bloq,
+    BloqBuilder,
+    CBit,
+    CDType,
+    QBit,
+    Register,
+    Side,
+    Signature,
+    Soquet,
+    SoquetT,
+)
 from qualtran.bloqs.basic_gates import Discard
 
 from qrom_bloqs.gates.classical import IfOutcomes, SplitBits
-from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Wires, count_gates
+from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Kind, Wires, count_gates
 
 MAX_LENGTH = 40
 
 Run: TypeAlias = tuple[Gate, ...]
-"""Consecutive gates that erase every AND that they compute."""
+"""Consecutive gates."""
+
+_PART_REGISTERS = {
+    "outcomes": (CBit(), Side.THRU),
+    "qubits": (QBit(), Side.THRU),
+    "ended": (QBit(), Side.LEFT),
+    "made": (QBit(), Side.RIGHT),
+    "measured": (CBit(), Side.RIGHT),
+}
 
 
 @attrs.frozen(cache_hash=True, repr=False)
@@ -31,22 +51,32 @@ class Part(Bloq):
 
     @cached_property
     def wires(self) -> dict[str, list[int]]:
-        touched: set[int] = set()
-        for gate in self.run:
-            touched.update(gate.controls, gate.targets, gate.conditions)
-        touched -= {gate.targets[0] for gate in self.run if gate.kind in COMPUTES_AND}
-        return {
-            "outcomes": sorted(wire for wire in touched if wire < 0),
-            "qubits": sorted(wire for wire in touched if wire >= 0),
-        }
+        comes_in: dict[int, bool] = {}
+        goes_out: dict[int, bool] = {}
+        for kind, controls, targets, conditions in self.run:
+            makes = kind in COMPUTES_AND or kind is Kind.MEASURE_X
+            for wire in *conditions, *controls:
+                comes_in.setdefault(wire, True)
+                goes_out[wire] = kind is not Kind.MEASURE_X
+            for wire in targets:
+                comes_in.setdefault(wire, not makes)
+                goes_out[wire] = kind not in ERASES_AND
+        wires: dict[str, list[int]] = {name: [] for name in _PART_REGISTERS}
+        for wire in sorted(comes_in):
+            if wire < 0:
+                wires["outcomes" if comes_in[wire] else "measured"].append(wire)
+            elif comes_in[wire]:
+                wires["qubits" if goes_out[wire] else "ended"].append(wire)
+            elif goes_out[wire]:
+                wires["made"].append(wire)
+        return wires
 
     @cached_property
     def signature(self) -> Signature:
-        dtypes = {"outcomes": CBit(), "qubits": QBit()}
         return Signature(
-            Register(name, dtypes[name], (len(wires),))
-            for name, wires in self.wires.items()
-            if wires
+            Register(name, dtype, (len(self.wires[name]),), side)
+            for name, (dtype, side) in _PART_REGISTERS.items()
+            if self.wires[name]
         )
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
@@ -83,19 +113,18 @@ def build_from_gates(
         bits = split_bits(bb, register, soqs[register.name])
         live.update(zip(wires[register.name], bits, strict=True))
 
-    # A bloq that makes or ends wires leaves ANDs standing or measures, and runs cannot do that.
-    if cut and signature.thru_registers_only and count_gates(gates) > MAX_LENGTH:
-        for run in _cut(tuple(gates)):
+    if cut and count_gates(gates) > MAX_LENGTH:
+        for run in _cut(tuple(gates), anywhere=not signature.thru_registers_only):
             if count_gates(run) == 1:
                 _add_gates(bb, live, run)
             else:
                 part = Part(run)
-                _add(bb, live, part, part.wires["outcomes"] + part.wires["qubits"])
+                _add(bb, live, part, itertools.chain(*part.wires.values()))
     else:
         _add_gates(bb, live, gates)
 
     outputs = {
-        register.name: join_bits(bb, register, [live.pop(wire) for wire in wires[register.name]])
+        register.name: join_bits(bb, register, _take(bb, live, wires[register.name]))
         for register in signature.rights()
     }
     for wire, soq in live.items():
@@ -106,24 +135,24 @@ def build_from_gates(
     return outputs
 
 
-def _cut(run: Run) -> list[Run]:
+def _cut(run: Run, anywhere: bool) -> list[Run]:
     """Halve the largest run until all are short, or there are as many as one level should hold."""
     runs, sizes = [run], [count_gates(run)]
     while len(runs) < MAX_LENGTH and max(sizes) > MAX_LENGTH:
         i = sizes.index(max(sizes))
-        pieces = _halve(runs[i])
+        pieces = _halve(runs[i], anywhere)
         runs[i : i + 1] = pieces
         sizes[i : i + 1] = map(count_gates, pieces)
     return runs
 
 
-def _halve(run: Run) -> list[Run]:
+def _halve(run: Run, anywhere: bool) -> list[Run]:
     if len(run) == 1:
         targets = run[0].targets
         halves = targets[: len(targets) // 2], targets[len(targets) // 2 :]
         return [(run[0]._replace(targets=half),) for half in halves]
     open_ands = np.cumsum([(g.kind in COMPUTES_AND) - (g.kind in ERASES_AND) for g in run[:-1]])
-    seams = np.flatnonzero(open_ands == 0)
+    seams = np.flatnonzero((open_ands == 0) | anywhere)
     if not seams.size:
         return [piece for piece in (run[:1], run[1:-1], run[-1:]) if piece]
     sizes = np.cumsum([len(gate.targets) for gate in run])
@@ -143,10 +172,15 @@ def _add(bb: BloqBuilder, live: dict[int, Soquet], bloq: Bloq, wires: Iterable[i
     used = {r.name: list(itertools.islice(remaining, r.total_bits())) for r in bloq.signature}
     inputs = {}
     for register in bloq.signature.lefts():
-        soqs = [live.pop(wire) if wire in live else bb.allocate() for wire in used[register.name]]
+        soqs = _take(bb, live, used[register.name])
         inputs[register.name] = soqs if register.shape else soqs[0]
     for name, output in bb.add_d(bloq, **inputs).items():
         live.update(zip(used[name], np.ravel(output), strict=True))
+
+
+def _take(bb: BloqBuilder, live: dict[int, Soquet], wires: Iterable[int]) -> list[Soquet]:
+    """A qubit that no gate has made is at 0."""
+    return [live.pop(wire) if wire in live else bb.allocate() for wire in wires]
 
 
 def split_bits(bb: BloqBuilder, register: Register, soqs: SoquetT) -> list[Soquet]:
