@@ -23,6 +23,7 @@ from qrom_bloqs.stages.transversal import Hadamards
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls
 from qrom_bloqs.verification.trials import Batch, target_registers
+from qrom_bloqs.verification.turned import count_copies, group_turned
 
 TRIALS = 32
 """At least 22 of these have the controls on and a random target."""
@@ -147,8 +148,10 @@ def check_circuit(
     progress: bool,
 ) -> Report:
     num_gates, toffolis = circuit.count_gates(), count_toffolis(bloq)
+    x_basis = _starts_with_hadamards(circuit.model, table, circuit)
     if limit is None:
-        affordable = max(SAMPLE_WORK // max(num_gates, 1), BATCH_SIZE)
+        work = num_gates * (1 if x_basis else max(count_copies(circuit) // 3, 1))
+        affordable = max(SAMPLE_WORK // max(work, 1), BATCH_SIZE)
         limit = affordable if table.num_entries > 4 * affordable else 4 * affordable
     inside, outside = _choose_addresses(table, limit, rng)
     addresses = np.array(sorted(inside + outside), dtype=object)
@@ -156,14 +159,18 @@ def check_circuit(
         addresses = addresses.astype(np.int64)
     batches = [addresses[i : i + BATCH_SIZE] for i in range(0, len(addresses), BATCH_SIZE)]
     trials = TRIALS * min(max(BATCH_SIZE // len(addresses), 1), 8)
-    stored = list(circuit.gates()) if len(batches) > 1 and num_gates <= 4 * MAX_GATES else None
-    x_basis = _starts_with_hadamards(circuit.model, table, circuit)
+    keep = len(batches) > 1 and num_gates <= 4 * MAX_GATES
+
+    def grouped(gates: Iterable[tuple]) -> Iterable[tuple]:
+        return gates if x_basis else group_turned(circuit, gates, keep)
+
+    stored = list(grouped(circuit.gates())) if keep else None
 
     total = len(batches) * num_gates
     with progress_bar(total=total, desc="verify", unit="gates", show=progress) as bar:
         for rows in batches:
             batch = Batch(circuit.model, table, circuit, rows, trials, x_basis, rng)
-            batch.run(_with_progress(circuit.gates(), bar) if stored is None else stored)
+            batch.run(grouped(_with_progress(circuit.gates(), bar)) if stored is None else stored)
             if stored is not None:
                 bar.update(num_gates)
             if failure := batch.first_failure():

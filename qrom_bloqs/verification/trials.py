@@ -14,6 +14,7 @@ from qrom_bloqs.gates.lanes import Lanes, to_lanes
 from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import Checkpoint, MarkedCircuit, cannot_check_consumer
+from qrom_bloqs.verification.turned import Turned, run_turned
 
 _WRONG_WORD = "the word is wrong"
 
@@ -65,6 +66,8 @@ class Batch:
         for gate in gates:
             if isinstance(gate, Gate):
                 apply(gate)
+            elif isinstance(gate, Turned):
+                run_turned(self.lanes, gate, self._rng)
             elif isinstance(gate, Checkpoint):
                 self._checkpoint(gate)
             else:
