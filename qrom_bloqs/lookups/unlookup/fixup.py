@@ -85,7 +85,7 @@ class Conditioned(GateStage):
 
     @cached_property
     def signature(self) -> Signature:
-        return Signature([*self.stage.signature, *self.fixup.own_registers])
+        return Signature([*self.stage.signature, outcome_register(self.fixup.table.word_size)])
 
     def is_symbolic(self) -> bool:
         return self.fixup.is_symbolic() or GateSource.is_symbolic(self)
