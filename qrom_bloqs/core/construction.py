@@ -159,9 +159,14 @@ class Construction(Bloq):
             *register("control", int(self.is_controlled)),
             *self.table.selection_registers,
             *(attrs.evolve(own, side=Side.THRU) for own in self.own_registers),
-            *self.scratch_registers,
+            *self.standing_registers,
             *register("dirty", self.num_dirty),
         )
+
+    @property
+    def standing_registers(self) -> list[Register]:
+        """The clean registers that the loop sees: the scratch, and any that a stage has made."""
+        return self.scratch_registers
 
     def rounds(self, start: Size, stop: Size) -> list[Bloq]:
         if is_symbolic(stop) or stop - start > MAX_OPEN_ROUNDS:
