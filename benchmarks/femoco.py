@@ -16,8 +16,8 @@ from qrom_bloqs import CleanQROM, verify
 KEEP_BITS = 10
 
 
-def prepare_thc(log_block_size: int | None = None) -> PrepareTHC:
-    """From the Reiher integrals and the rank-250 factors that OpenFermion ships."""
+def hamiltonian() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The one-body matrix of the Reiher integrals, and the rank-250 factors η and ζ."""
     if (package := find_spec("openfermion")) is None:
         raise SystemExit('The FeMoco data comes with OpenFermion: pip install -e ".[chemistry]"')
     folder = Path(package.origin).parent / "resource_estimates" / "integrals"
@@ -26,6 +26,11 @@ def prepare_thc(log_block_size: int | None = None) -> PrepareTHC:
     with h5py.File(folder / "eri_reiher.h5") as integrals:
         h0, eri = integrals["h0"][()], integrals["eri"][()]
     one_body = h0 - 0.5 * np.einsum("illj->ij", eri) + np.einsum("llij->ij", eri)
+    return one_body, eta, zeta
+
+
+def prepare_thc(log_block_size: int | None = None) -> PrepareTHC:
+    one_body, eta, zeta = hamiltonian()
     eigenvalues = np.linalg.eigvalsh(one_body)
     return PrepareTHC.from_hamiltonian_coeffs(eigenvalues, eta, zeta, KEEP_BITS, log_block_size)
 
