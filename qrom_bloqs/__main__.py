@@ -8,6 +8,12 @@ from decimal import Decimal, InvalidOperation
 from qrom_bloqs import __version__, compare
 
 _MAX_DIGITS = 100
+_FLAGS = {
+    "num_entries=": "--entries ",
+    "bitsize=": "--bits ",
+    "dirty_budget=": "--dirty ",
+    "clean_budget=": "--clean ",
+}
 
 
 def whole_number(text: str) -> int:
@@ -47,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         table = compare(args.entries, args.bits, dirty_budget=args.dirty, clean_budget=args.clean)
     except ValueError as error:
-        parser.error(str(error))
+        parser.error(re.sub(r"\w+=", lambda found: _FLAGS.get(found[0], found[0]), str(error)))
     print(table.to_json() if args.json else table)
 
 

@@ -32,17 +32,36 @@ def as_size(value: object, name: str, minimum: int = 1) -> Size:
         size = None
     if size is None or number - size:
         raise ValueError(f"{name} must be a whole number, not {value}.")
-    if isinstance(value, float | np.floating) and Decimal(str(value)) != size:
+    if _may_be_rounded(value, size):
         raise ValueError(f"{name}={value} is not exact as a float. Pass it as an int.")
     if size < minimum:
         raise ValueError(f"{name} must be at least {minimum}, not {size}.")
     return size
 
 
-def as_number(value: object, name: str, minimum: int = 1) -> int:
-    size = as_size(value, name, minimum)
-    if is_symbolic(size):
-        raise ValueError(f"{name}={value} is symbolic. Choosing parameters needs a number.")
+def _may_be_rounded(value: object, size: int) -> bool:
+    """Whether it is a float that does not print as its value, or a narrow one past its last 1."""
+    if isinstance(value, np.float16 | np.float32):
+        return abs(size) >> np.finfo(value).nmant + 1 != 0
+    return isinstance(value, float | np.floating | sympy.Float) and Decimal(str(value)) != size
+
+
+def as_number(value: object, name: str, minimum: int = 1, maximum: int | None = None) -> int:
+    """`as_size`, where a symbol will not do."""
+    if isinstance(value, sympy.Expr) and value.free_symbols:
+        raise ValueError(f"{name}={value} is symbolic. Give a number.")
+    if not isinstance(value, numbers.Real | sympy.Expr):
+        raise TypeError(f"{name} must be a whole number, not {value!r}.")
+    return at_most(as_size(value, name, minimum), name, maximum)
+
+
+def at_most(size: Size, name: str, maximum: int | None) -> Size:
+    """The size, unless it is a number above the limit."""
+    if maximum is not None and not is_symbolic(size) and size > maximum:
+        given, limit = (
+            f"{n:,}" if n < 10**20 else f"{Decimal(n).normalize():g}" for n in (size, maximum)
+        )
+        raise ValueError(f"{name}={given} is above the limit of {limit}.")
     return size
 
 

@@ -1,15 +1,20 @@
+import itertools
 import json
+import math
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import sympy
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
+from qualtran.bloqs.data_loading.qrom import QROM
 
 import qrom_bloqs as qb
 from qrom_bloqs.__main__ import main
+from qrom_bloqs.planning.comparison import row_for
+from qrom_bloqs.planning.methods import METHODS
 from qrom_bloqs.rewrite.sites import price
-from tests.helpers import toffolis
+from tests.helpers import qubits, toffolis
 
 TABLE = qb.compare(2**20, 16, dirty_budget=128)
 
@@ -44,6 +49,50 @@ def test_a_clean_budget():
         qb.compare(2**20, 16, dirty_budget=128, clean_budget=2)
 
 
+def test_the_clean_budget_binds_the_formulas_too():
+    table = qb.compare(25221, 1619, clean_budget=12)
+    assert [(row.method, row.toffolis) for row in table if row.toffolis] == [("pooled", 45_039)]
+    assert all(row.note == "does not fit the budgets" for row in table if row is not table.best)
+    assert qb.compare(25221, 1619, clean_budget=14)["SelectSwap (Low)"].toffolis == 25_219
+
+
+@pytest.mark.parametrize("clean", [5, 6, 8, 9, 11, 40])
+@pytest.mark.parametrize("dirty", [0, 32, 300])
+def test_a_row_fits_or_says_that_it_does_not(dirty, clean):
+    for row in qb.compare(1000, 4, dirty_budget=dirty, clean_budget=clean):
+        if "does not fit" in row.note:
+            assert row.toffolis is None or row.clean > clean
+            continue
+        assert row.dirty <= dirty
+        assert (row.clean or 0) <= clean
+        if row.clean is None:  # Qualtran's walk over the blocks is the least that it can need.
+            block = (
+                1 if row.parameters == "plain walk" else int(row.parameters.split()[1].strip(","))
+            )
+            walk = QROM.build_from_bitsize(-(-1000 // block), 1)
+            assert qubits(walk) - walk.signature.n_qubits() <= clean
+
+
+def test_the_published_dense_row_is_the_least_of_its_formula():
+    for n, b, dirty in itertools.product([4, 9, 1000, 10**6], [1, 7, 64], [2, 50, 10**4]):
+        counts = [
+            qb.formulas.dense_published(n, b, 1 << i, mu) - math.ceil(b / mu) - 1
+            for i in range(1, (n // 2).bit_length())
+            for mu in range(1, min(b, dirty >> i) + 1)
+        ]
+        row = row_for(next(m for m in METHODS if m.name == "dense (Motlagh)"), n, b, dirty, None)
+        assert row.toffolis == min([n - 2, *counts])
+
+
+def test_the_largest_sizes(capsys):
+    main(["--entries", "1e99", "--bits", "1e7", "--clean", "1e50", "--dirty", "1e50", "--json"])
+    rows = {row["method"]: row["toffolis"] for row in json.loads(capsys.readouterr().out)["rows"]}
+    assert rows["clean"] == pytest.approx(10**99 * 10**7 / (3 * 10**50), rel=0.3)
+    assert rows["pooled"] <= rows["dense"] < rows["bit packets"]
+    with pytest.raises(ValueError, match=r"^num_entries=1e\+101 is above the limit of 1e\+100.$"):
+        qb.compare(10**101, 8)
+
+
 @pytest.mark.parametrize("entries", [1, 2, 3, 4, 5])
 def test_tiny_tables(entries):
     table = qb.compare(entries, 4, dirty_budget=100)
@@ -71,7 +120,8 @@ def test_command(entries, capsys):
         (["--entries", "1,5"], "'1,5' is not a whole number"),
         (["--entries", "inf"], "'inf' is not a whole number"),
         (["--entries", "0"], "--entries must be at least 1, not 0"),
-        (["--entries", "1e6", "--clean", "1"], "breaks clean_budget=1"),
+        (["--entries", "1e6", "--clean", "1"], "breaks --clean 1. Raise the budget.\n"),
+        (["--entries", "8", "--bits", "2e7"], "--bits 20,000,000 is above the limit of 10,000,000"),
     ],
 )
 def test_command_errors(flags, message, capsys):

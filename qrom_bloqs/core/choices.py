@@ -9,13 +9,15 @@ import numpy as np
 import sympy
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.search import BudgetError, C, Family, cheapest, only, refusal
+from qrom_bloqs.core.search import BudgetError, C, Family, cheapest, only, shortage
 from qrom_bloqs.sizes import Size, as_budget, as_size
 from qrom_bloqs.tables import Table
 
 MAX_SEARCHED = 10**100
 
 _SHARED_OPTIONS = "block_size", "dirty_budget", "clean_budget", "dirty_register"
+_THE_JOB = "num_tables", "consumers", "word"
+"""Options that say what to do and not how, so leaving them open is no advice."""
 
 
 class Request(NamedTuple, Generic[C]):
@@ -102,8 +104,8 @@ def choose(
             )
         families = list(choices.families(request))
         if (best := cheapest(families, dirty, clean, total_budget)) is None:
-            fixed = "" if size is None else f" with block_size={size}"
-            raise refusal(cls.__name__ + fixed, families, dirty, clean)
+            fixed = {name: value for name, value in options.items() if name not in _THE_JOB}
+            raise shortage(families, dirty, clean).error(cls.__name__, block_size=size, **fixed)
     assert isinstance(best, cls)
     best = attrs.evolve(best, table=table, num_controls=controls, dirty_register=bool(lent))
     if dirty is not None:
@@ -120,7 +122,7 @@ def check_budget(needed: Size, budget: Size, kind: str) -> None:
     if spare.free_symbols:
         raise ValueError(
             f"{kind}_budget={budget} cannot be held against the symbolic need of {needed} qubits. "
-            "Give block_size and the other parameters in place of a budget."
+            "Leave the budget out, and set the parameters themselves."
         )
     if spare < 0:
         raise BudgetError(f"{needed} {kind} qubits break {kind}_budget={budget}. Raise the budget.")

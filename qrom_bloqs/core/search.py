@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from qrom_bloqs.core.construction import Construction
+from qrom_bloqs.tables.names import as_given
 
 C = TypeVar("C", bound=Construction)
 
@@ -16,6 +17,34 @@ class BudgetError(ValueError):
     least_clean: float = math.inf
     """The clean budget that would be enough, if that is known."""
 
+    shortage: "Shortage | None" = None
+
+    def about(self, name: str, **fixed: object) -> "BudgetError":
+        """The same refusal, in the terms of a caller to whom the user gave these parameters."""
+        return self if self.shortage is None else self.shortage.error(name, **fixed)
+
+
+class Shortage(NamedTuple):
+    """The `least` qubits of a kind that would do, where the budget has fewer."""
+
+    kind: str
+    least: int
+    budget: int | None
+    more_dirty_helps: bool = False
+
+    def error(self, name: str, **fixed: object) -> BudgetError:
+        """It names only the parameters that are not None, since the user can change only those."""
+        given = [key for key, value in fixed.items() if value is not None]
+        subject = f"{name} with {as_given(**fixed)}" if given else name
+        ways = ["Raise the budget", *["allow more dirty qubits"] * self.more_dirty_helps]
+        ways += [f"leave {' or '.join(given)} open"] if given else []
+        error = BudgetError(
+            f"{subject} needs at least {self.least} {self.kind} qubits, which breaks "
+            f"{self.kind}_budget={self.budget}. {', or '.join(ways)}."
+        )
+        error.shortage, error.least_clean = self, self.least if self.kind == "clean" else math.inf
+        return error
+
 
 class Family(NamedTuple, Generic[C]):
     """Circuits that differ in one number. They all need the same clean qubits.
@@ -25,13 +54,21 @@ class Family(NamedTuple, Generic[C]):
         build: The circuit for a value.
         num_dirty: Its dirty qubits, which grow with the value.
         floor: No member from the first argument to the second has fewer Toffolis than this. It is
-            the exact count where the two are equal.
+            the exact count where the two are equal, unless there are `parts`.
+        parts: Smaller families that share out the members. They are made only if one could win.
+        sample: A member to ask for the clean qubits, if the first is slow to make.
     """
 
     members: range
     build: Callable[[int], C]
     num_dirty: Callable[[int], int]
     floor: Callable[[int, int], int]
+    parts: Callable[[], Iterable["Family"]] | None = None
+    sample: C | None = None
+
+    @property
+    def num_clean(self) -> int:
+        return (self.sample or self.build(self.members[0])).num_clean
 
 
 def only(circuit: C) -> Family[C]:
@@ -60,20 +97,26 @@ def cheapest(
             key = family.floor(members[0], members[-1]), qubits, order, members[0]
             heapq.heappush(queue, (key, family, members, clean))
 
-    for order, family in enumerate(families):
+    def enter(order: int, family: Family[C]) -> None:
         members = family.members
         if dirty_budget is not None:
             members = _within(members, family.num_dirty, dirty_budget)
         push(order, family, members, None)
 
+    for order, family in enumerate(families):
+        enter(order, family)
+
     while queue:
         (_, _, order, _), family, members, clean = heapq.heappop(queue)
         if clean is None:  # It takes a bloq to know, so ask only for families that could win.
-            clean = family.build(members[0]).num_clean
+            clean = family.num_clean
             if clean_budget is None or clean <= clean_budget:
                 if total_budget is not None:
                     members = _within(members, family.num_dirty, total_budget - clean)
                 push(order, family, members, clean)
+        elif family.parts:
+            for part in family.parts():
+                enter(order, part)
         elif _count(members) == 1:
             return family.build(members[0])
         else:
@@ -83,29 +126,22 @@ def cheapest(
     return None
 
 
-def refusal(
-    name: str, families: list[Family], dirty_budget: int | None, clean_budget: int | None
-) -> BudgetError:
+def shortage(
+    families: list[Family], dirty_budget: int | None, clean_budget: int | None
+) -> Shortage:
     """Which budget made `cheapest` fail, and what would be enough."""
-    smallest = [(family.num_dirty(family.members[0]), family) for family in families]
-    fitting = [f for dirty, f in smallest if dirty_budget is None or dirty <= dirty_budget]
+    needs = [(family.num_dirty(family.members[0]), family.num_clean) for family in families]
+    fitting = [clean for dirty, clean in needs if dirty_budget is None or dirty <= dirty_budget]
     if not fitting:
-        least = min(dirty for dirty, _ in smallest)
-        return BudgetError(
-            f"{name} needs at least {least} dirty qubits, which breaks dirty_budget={dirty_budget}."
-            " Raise the budget, or leave block_size and the other parameters open."
-        )
-    least = min(family.build(family.members[0]).num_clean for family in fitting)
-    error = BudgetError(
-        f"{name} needs at least {least} clean qubits, which breaks clean_budget={clean_budget}. "
-        "Raise the budget, allow more dirty qubits, or leave block_size open."
-    )
-    error.least_clean = least
-    return error
+        return Shortage("dirty", min(needs)[0], dirty_budget)
+    least = min(fitting)
+    return Shortage("clean", least, clean_budget, any(clean < least for _, clean in needs))
 
 
 def _within(members: range, num_dirty: Callable[[int], int], budget: int) -> range:
     """The members that fit. `bisect` needs `len`, which overflows on huge ranges."""
+    if num_dirty(members[-1]) <= budget:
+        return members
     fit, too_many = 0, _count(members) + 1
     while too_many - fit > 1:
         middle = (fit + too_many) // 2

@@ -108,14 +108,12 @@ class BitPacketQROM(WordLookup):
 
     def _packet_sizes(self) -> tuple[Size, ...]:
         """Each packet is as wide as leaves a bit for every later one."""
-        sizes, left = [], self.table.word_size
-        for later in reversed(range(as_listable(self.num_packets, "num_packets"))):
-            if later and is_symbolic(left, self.packet_size):
-                sizes.append(self.packet_size)
-            else:
-                sizes.append(min(self.packet_size, left - later) if later else left)
-            left -= sizes[-1]
-        return tuple(sizes)
+        b, size = self.table.word_size, self.packet_size
+        full = others = as_listable(self.num_packets, "num_packets") - 1
+        if not is_symbolic(b, size) and size > 1:
+            full = min(others, (b - others - 1) // (size - 1))
+        ones = others - full
+        return (size,) * full + (b - size * full - ones,) + (1,) * ones
 
 
 # The search for λ and μ.
@@ -135,6 +133,7 @@ def _all_packet_sizes(request: Request, lookup: WordLookup) -> Family:
         build=lambda size: _with_packets(request, lookup.block_size, size),
         num_dirty=lambda size: size * banks,
         floor=lambda low, high: (ceil_div(b, high) + 1) * walks + (b + low) * banks,
+        sample=lookup,
     )
 
 

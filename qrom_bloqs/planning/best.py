@@ -86,7 +86,8 @@ def best_for_table(
     except BudgetError as error:
         refusals.append(error)
     if not found:
-        raise min(refusals, key=lambda error: error.least_clean)
+        nearest = min(refusals, key=lambda error: error.least_clean)
+        raise nearest.about("The lookup", block_size=block_size)
     return min(found, key=lambda lookup: lookup.rank)
 
 

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 import attrs
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
+from qrom_bloqs.core.choices import MAX_SEARCHED
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.planning.best import best_for_table
 from qrom_bloqs.planning.methods import BASELINE, METHODS, Circuit, Formula
-from qrom_bloqs.planning.published import Count
+from qrom_bloqs.planning.published import plain_walk
 from qrom_bloqs.sizes import MAX_LISTED, as_number
 from qrom_bloqs.tables import Table
 
@@ -28,7 +29,7 @@ class Row:
 
     Attributes:
         method: Its name.
-        toffolis: With no control. None if the method does not fit the budgets.
+        toffolis: With no control. None if the method has no parameters that fit the budgets.
         dirty: The dirty qubits that it uses.
         clean: Its clean ancillas.
         parameters: The parameters chosen.
@@ -130,13 +131,13 @@ def compare(
 ) -> Comparison:
     """Every method at its best parameters within the budgets, with no control.
 
-    A method that gains nothing from blocks falls back on a plain walk. Clean SelectSwap is shown
-    as if the dirty qubits were clean. The methods for clean qubits have rows if there is a
-    `clean_budget`.
+    A method that gains nothing from blocks falls back on a plain walk. The methods for clean qubits
+    have rows if there is a `clean_budget`, which then binds the walks of every method. A row that
+    does not fit says so in its note, and has no counts. Only clean SelectSwap keeps them, as it is
+    shown as if the dirty qubits were clean.
     """
-    n, b = as_number(num_entries, "num_entries"), as_number(bitsize, "bitsize")
-    if b > MAX_LISTED:
-        raise ValueError(f"A word of {b:,} bits is above compare's limit of {MAX_LISTED:,}.")
+    n = as_number(num_entries, "num_entries", maximum=MAX_SEARCHED)
+    b = as_number(bitsize, "bitsize", maximum=MAX_LISTED)
     dirty = as_number(dirty_budget, "dirty_budget", minimum=0)
     clean = None if clean_budget is None else as_number(clean_budget, "clean_budget", minimum=0)
 
@@ -156,14 +157,18 @@ def row_for(method: Circuit | Formula, n: int, b: int, dirty: int, clean: int | 
     if isinstance(method, Formula):
         counts = list(method.counts(n, b, clean or 0 if method.needs_clean else dirty))
         if not method.needs_clean:
-            counts.insert(0, Count(max(n - 2, 0), 0, None, "plain walk"))
+            counts.insert(0, plain_walk(n))
+        counts = [count for count in counts if clean is None or count.walk_clean <= clean]
         if not counts:
             return Row(method.name, note=_NO_FIT)
-        return Row(method.name, *min(counts, key=lambda count: count.toffolis), method.note)
+        best = min(counts, key=lambda count: count.toffolis)
+        fits = clean is None or (best.clean or 0) <= clean
+        note = method.note if fits else f"{method.note}, {_NO_FIT}"
+        return Row(method.name, best.toffolis, best.dirty, best.clean, best.parameters, note)
     try:
         options = {"dirty_budget": dirty, "clean_budget": clean, **method.fixed}
         bloq = method.lookup.build_from_table(Table.from_bitsize(n, b), **options)
     except BudgetError:
         return Row(method.name, note=_NO_FIT)
-    count = Count(count_toffolis(bloq), bloq.num_dirty, bloq.num_clean, bloq.parameters)
+    count = count_toffolis(bloq), bloq.num_dirty, bloq.num_clean, bloq.parameters
     return Row(method.name, *count, bloq=bloq)

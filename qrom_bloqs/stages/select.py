@@ -14,7 +14,7 @@ from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, negate, pauli_kind, tally
 from qrom_bloqs.gates.source import refuse_if_too_large
-from qrom_bloqs.sizes import Size, as_size
+from qrom_bloqs.sizes import Size, as_number, as_size
 from qrom_bloqs.stages.base import ControllableStage, numbered, register
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.stages.loading import Loading
@@ -98,11 +98,12 @@ class Select(ControllableStage, Loading):
         A bank has `bank_size` qubits, by default as many as the word.
         """
         word_size = layout.table.word_size
-        target_x = None if target is None else Table.from_data([target], word_size).bits
+        words = None if target is None else Table.from_data([target], word_size, called="target")
+        target_x = None if words is None else words.bits
         if banks is None:
             return cls(layout, target_x=target_x, is_controlled=is_controlled)
-        size = word_size if bank_size is None else bank_size
-        rows = Table.from_data([banks], size)
+        size = word_size if bank_size is None else as_number(bank_size, "bank_size")
+        rows = Table.from_data([banks], size, called="banks")
         if len(rows.shape) != 2 or rows.bits is None:
             raise ValueError(f"banks needs a row for each block, not the shape {rows.shape}.")
         dirty_x = Bits.of(rows.bits.array().reshape(rows.shape[0], -1))

@@ -10,12 +10,15 @@ import sympy
 from numpy.typing import ArrayLike, NDArray
 from qualtran import QFxp, QInt, QUInt
 
-from qrom_bloqs.sizes import as_number
+from qrom_bloqs.sizes import MAX_LISTED, as_number
 from qrom_bloqs.tables.names import describe, reject
 from qrom_bloqs.tables.numbers import as_fraction, each, read_naturals, read_reals
 
 _MULTIPLE_BITS = 32
 """A float is a plain multiple of `np.pi` if their ratio has no more significant bits."""
+
+_MAX_ANGLE_BITS = 10**5
+"""An exact word needs as many bits of π."""
 
 
 class _Format(NamedTuple):
@@ -27,7 +30,7 @@ class _Format(NamedTuple):
     def of(cls, dtype: QUInt | QInt | QFxp) -> "_Format":
         if not isinstance(dtype, QUInt | QInt | QFxp):
             raise TypeError(f"dtype must be a QUInt, QInt or QFxp, such as QInt(8), not {dtype!r}.")
-        bitsize = as_number(dtype.bitsize, "dtype.bitsize")
+        bitsize = as_number(dtype.bitsize, "dtype.bitsize", maximum=MAX_LISTED)
         if isinstance(dtype, QFxp):
             return cls(bitsize, as_number(dtype.num_frac, "dtype.num_frac", 0), dtype.signed)
         return cls(bitsize, 0, isinstance(dtype, QInt))
@@ -60,7 +63,7 @@ def to_words(values: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
             worst = exact.argmax() if low in form.steps else exact.argmin()
             where, wider = np.unravel_index(worst, array.shape), _holding(dtype, form, low, high)
             problem = f"does not fit in {dtype}. {wider} holds every value"
-            raise ValueError(describe("values", where, array[where], problem))
+            raise ValueError(describe("values", tuple(map(int, where)), array[where], problem))
     return _wrapped(exact, form.num_frac, form.bitsize)
 
 
@@ -98,7 +101,8 @@ def angles_to_words(radians: ArrayLike, bitsize: int) -> NDArray:
     float 2π, to 53 bits. Beyond that it is the exact number that it holds. But a plain multiple
     of `np.pi`, such as 3/4 or 2^60 times it, is always that multiple of π.
     """
-    size, array = as_number(bitsize, "bitsize"), read_reals(radians, "radians")
+    size = as_number(bitsize, "bitsize", maximum=_MAX_ANGLE_BITS)
+    array = read_reals(radians, "radians")
     angles = array.ravel()
     if angles.dtype.kind == "O":
         is_float = each(angles, lambda angle: isinstance(angle, float | np.floating)).astype(bool)

@@ -191,9 +191,9 @@ def _refuse_too_many(count: int, name: Name) -> None:
 def _refuse_unordered(data: object, name: Name, index: Index = ()) -> None:
     if not has_no_positions(data):
         return
-    sparse = "A sparse table goes whole to best_qrom, with selection_bitsizes."
+    sparse = "For a sparse table, call best_qrom(mapping, selection_bitsizes=n)."
     if hasattr(data, "tocoo"):
-        advice = f"Its toarray() has every entry. {sparse}"
+        advice = "Its toarray() has every entry. To keep it sparse, call best_qrom(matrix)."
     elif hasattr(data, "keys") or isinstance(data, MappingView):
         advice = (
             "List the values in address order, as in [mapping[x] for x in range(len(mapping))]. "

@@ -1,4 +1,4 @@
-"""How errors call a user's array and its entries."""
+"""How errors call a user's arguments, arrays and their entries."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -29,3 +29,8 @@ def reject(array: NDArray, bad: NDArray, name: Name, problem: str) -> None:
     if np.any(bad):
         index = tuple(map(int, np.unravel_index(np.argmax(bad), np.shape(bad))))
         raise ValueError(describe(name, index, array[index], problem))
+
+
+def as_given(**arguments: object) -> str:
+    """Those that are not None, as the user wrote them."""
+    return " and ".join(f"{key}={value}" for key, value in arguments.items() if value is not None)

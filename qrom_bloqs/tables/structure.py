@@ -12,6 +12,8 @@ from qrom_bloqs.tables.bits import BitArray, Bits
 from qrom_bloqs.tables.table import Table
 
 _SAMPLE = 64
+_WIDEST = 10**6
+"""A wider word is not searched for sums, since each takes an object of its own."""
 
 
 class Reduction(NamedTuple):
@@ -67,16 +69,20 @@ def _sums(words: Bits) -> tuple[tuple[int, tuple[int, ...], int], ...]:
         # Against the first entry, a constant drops out.
         return dependent_columns(np.unpackbits(packed ^ packed[0], axis=1, count=words.columns))
 
+    if words.columns > _WIDEST:
+        return ()
     rows = words.packed_rows()
     if words.rows > 2 * (size := words.columns + _SAMPLE):
         sample = rows[np.random.default_rng(0).integers(words.rows, size=size)]
         if next(among(sample), None) is None:
             return ()
-    first, sums = np.unpackbits(rows[0]), []
+    first, sums = np.unpackbits(rows[0]).tolist(), []
     for j, mask in among(rows):
-        raw = np.frombuffer(mask.to_bytes(j // 8 + 1, "little"), np.uint8)
-        summands = np.flatnonzero(np.unpackbits(raw, bitorder="little"))
-        sums.append((j, tuple(summands.tolist()), int(first[j] + first[summands].sum()) % 2))
+        summands = []
+        while mask:
+            summands.append(mask.bit_length() - 1)
+            mask ^= 1 << summands[-1]
+        sums.append((j, tuple(summands[::-1]), (first[j] + sum(first[i] for i in summands)) % 2))
     return tuple(sums)
 
 

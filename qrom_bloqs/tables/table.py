@@ -12,11 +12,23 @@ from qualtran.bloqs.data_loading.qrom_base import QROMBase
 from qualtran.simulation.classical_sim import ClassicalValT
 from qualtran.symbolics import bit_length, is_symbolic
 
-from qrom_bloqs.sizes import Size, Sizes, as_size, as_sizes, ceil_log2, is_sequence, plain
+from qrom_bloqs.sizes import (
+    MAX_LISTED,
+    Size,
+    Sizes,
+    as_size,
+    as_sizes,
+    at_most,
+    ceil_log2,
+    is_sequence,
+    plain,
+)
 from qrom_bloqs.tables.bits import BitArray, Bits, to_int
 from qrom_bloqs.tables.gate import MAX_BITS, TOO_LARGE
 from qrom_bloqs.tables.numbers import read_words
 from qrom_bloqs.tables.words import bits_to_words, bitsize_needed, words_to_bits
+
+_MAX_TARGET_BITS = 10**8
 
 
 @attrs.frozen(repr=False, cache_hash=True)
@@ -62,10 +74,12 @@ class Table:
         target_bitsizes: Sizes | None = None,
         target_shapes: Sequence = (),
         selection_bitsizes: Sizes = (),
+        called: str = "data",
     ) -> "Table":
+        """The table of these data sets. Errors use the name of the user's argument, `called`."""
         if not data:
             raise ValueError("No data was given. Pass at least one table.")
-        names = ["data"] if len(data) == 1 else [f"data[{i}]" for i in range(len(data))]
+        names = [called] if len(data) == 1 else [f"{called}[{i}]" for i in range(len(data))]
         arrays = [read_words(values, name) for values, name in zip(data, names, strict=True)]
         shapes = _read_target_shapes(target_shapes, len(data))
         shape = _common_shape(arrays, shapes, names)
@@ -73,8 +87,9 @@ class Table:
         sizes = cls.from_bitsize(shape, bitsizes, shapes, selection_bitsizes)
         if sizes.num_entries * sizes.word_size > MAX_BITS:
             raise ValueError(
-                f"data has {sizes.num_entries:,} words of {sizes.word_size:,} bits, {TOO_LARGE}"
+                f"{called} has {sizes.num_entries:,} words of {sizes.word_size:,} bits, {TOO_LARGE}"
             )
+        at_most(max(bitsizes), "target_bitsizes", _MAX_TARGET_BITS)
         columns = [
             words_to_bits(array, bitsize, name).reshape(math.prod(shape), -1)
             for array, bitsize, name in zip(arrays, bitsizes, names, strict=True)
@@ -226,10 +241,11 @@ def _read_selection_bitsizes(bitsizes: Sizes, shape: tuple[Size, ...]) -> tuple[
         return needed
     if len(given) != len(shape):
         raise ValueError(f"selection_bitsizes={bitsizes!r} needs one size per axis of {shape}.")
-    return tuple(
+    sizes = (
         as_size(size, f"selection_bitsizes[{i}], for {n} entries,", 0 if is_symbolic(n) else least)
         for i, (size, n, least) in enumerate(zip(given, shape, needed, strict=True))
     )
+    return tuple(at_most(size, "selection_bitsizes", MAX_LISTED) for size in sizes)
 
 
 def _common_shape(arrays: list[NDArray], target_shapes: tuple, names: list[str]) -> tuple[int, ...]:

@@ -18,7 +18,7 @@ from qrom_bloqs.gates.source import MAX_GATES
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.lookups.unlookup.fixup import Conditioned
 from qrom_bloqs.progress import progress as progress_bar
-from qrom_bloqs.sizes import as_size
+from qrom_bloqs.sizes import as_number
 from qrom_bloqs.stages.transversal import Hadamards
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls
@@ -118,8 +118,8 @@ def verify(
     """
     model, _ = with_plain_controls(bloq)
     table = _table_of(model)
-    limit = None if max_addresses is None else as_size(max_addresses, "max_addresses")
-    rng = random.Random(as_size(seed, "seed", minimum=0))
+    limit = None if max_addresses is None else as_number(max_addresses, "max_addresses")
+    rng = random.Random(as_number(seed, "seed", minimum=0))
     try:
         circuit = MarkedCircuit(bloq, skip_consumers)
     except DecomposeTypeError as error:

@@ -158,3 +158,32 @@ def test_a_sum_of_symbols_is_not_taken_for_whole_walks():
         )
 
     assert count(D).subs(D, 9) >= count(9)
+
+
+@pytest.mark.parametrize("controls", [0, 1])
+def test_every_power_of_two_of_flags_is_bounded(controls):
+    k = sympy.Symbol("k", integer=True, nonnegative=True)
+
+    def count(entries, flags, spread):
+        options = {"num_flags": flags, "spread": spread, "num_controls": controls}
+        return toffolis(qb.CleanQROM.build_from_bitsize(entries, 12, **options))
+
+    for spread in 1, 4:
+        expression = count(N, 2**k, spread)
+        for entries in 5, 100, 1024:
+            for power in range(((entries - 1) // spread).bit_length() + 1):
+                assert expression.subs({N: entries, k: power}) >= count(entries, 2**power, spread)
+
+
+@pytest.mark.parametrize(
+    "options", [{"num_flags": 5}, {"num_flags": 3 * D}, {"block_size": 6}, {"spread": 3 * D}]
+)
+def test_symbols_that_surely_need_a_divide_are_refused(options):
+    with pytest.raises(ValueError, match="not a power of two"):
+        qb.CleanQROM.build_from_bitsize(N, b, **options)
+
+
+def test_no_workspace_leaves_a_plain_walk():
+    for cls, options in (qb.DenseQROM, {}), (qb.PooledQROM, {"num_slices": 1}):
+        symbol, number = (cls.build_from_bitsize(n, 8, dirty_budget=0, **options) for n in (N, 100))
+        assert toffolis(symbol).subs(N, 100) == toffolis(number)

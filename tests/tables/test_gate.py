@@ -26,6 +26,8 @@ WORD_READERS = [
     lambda data: qb.StreamingQROM.build_from_data([0, 1], data),
     lambda data: Select.build_from_data(Layout.build_from_bitsize(2, 1, block_size=1), target=data),
     lambda data: qb.from_words(data, QUInt(80)),
+    lambda data: qb.best_qrom([3, 3]).with_data(data),
+    lambda data: qb.SequentialQROM.build_from_data([0, 1], data),
 ]
 READERS = [
     *WORD_READERS,
@@ -178,6 +180,25 @@ def test_too_many_bits_are_refused_before_any_copy(word):
             qb.best_qrom(*data)
 
 
+LOOKUPS = [getattr(qb, name) for name in qb.__all__ if hasattr(getattr(qb, name), "choices")]
+
+
+@pytest.mark.parametrize("cls", LOOKUPS)
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ([MASKED, MASKED], "is masked"),
+        (UserDict({0: 1, 1: 0}), r"best_qrom\(mapping, selection_bitsizes=n\)"),
+        (np.array([0, 1], "M8[s]"), "a date"),
+        (np.broadcast_to(np.uint8(1), (2**37,)), "above the limit"),
+    ],
+)
+def test_every_class_reads_through_the_gate(cls, data, message):
+    for read in cls.build_from_data, cls.build_from_data([0, 1]).with_data:
+        with pytest.raises((TypeError, ValueError), match=message):
+            read(data)
+
+
 def test_complex_numbers():
     given = [[1, 0.5, 2j], [Fraction(1, 4), sympy.sqrt(-4) + 1, 2**70]]
     assert read_complex(given, "a").tolist() == [[1, 0.5, 2j], [0.25, 1 + 2j, 2.0**70]]
@@ -196,7 +217,8 @@ def test_a_caller_names_the_entry(bad):
 
 
 @pytest.mark.parametrize(
-    "sizes", [UserDict({4: 9}), {4}, np.timedelta64(4), np.ma.array([4], mask=[1])]
+    "sizes",
+    [UserDict({4: 9}), {4}, np.timedelta64(4), np.ma.array([4], mask=[1]), np.float32(2**24 + 1)],
 )
 def test_sizes_are_read_as_carefully(sizes):
     for call in (
@@ -209,5 +231,5 @@ def test_sizes_are_read_as_carefully(sizes):
         lambda: qb.verify(build([1, 2]), max_addresses=sizes),
         lambda: build([1, 15]).unlookup().fixup(sizes),
     ):
-        with pytest.raises((TypeError, ValueError), match=r"must|masked|a duration"):
+        with pytest.raises((TypeError, ValueError), match=r"must|masked|a duration|a float"):
             call()

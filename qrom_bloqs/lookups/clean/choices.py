@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 import sympy
+from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.choices import Choices, Request
 from qrom_bloqs.core.lookup import Lookup
@@ -15,6 +16,8 @@ from qrom_bloqs.core.search import Family, only
 from qrom_bloqs.sizes import Size, as_size, ratio
 from qrom_bloqs.stages.grid import Grid, shape_between
 from qrom_bloqs.stages.products import bitsize_of, count_products
+from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.names import as_given
 
 MAX_DIVIDED_BITS = 64
 """For a longer address, only the grids with no Divide are searched."""
@@ -126,6 +129,38 @@ class _Spread:
             yield _Branch(floor, partial(self._halve, half, k, m, width, divides))
 
 
+def check_grid(table: Table, flags: Size, spread: Size, /, **given: object) -> None:
+    """Refuse an M and a W that no circuit has. The error names the arguments that led to them."""
+    if not _may_be_power_of_two(spread):
+        if given.get("spread") is not None:
+            raise ValueError(f"spread={spread} is not a power of two.")
+        problem = f"That leaves a spread of {spread}, which is not a power of two"
+    elif is_symbolic(*table.shape, table.word_size, flags, spread):
+        if _may_be_power_of_two(flags):
+            return
+        problem = (
+            f"The number of flags, {flags}, is not a power of two. So it needs a Divide, which "
+            "needs numbers for all sizes. Use a power of two, or a symbol that stands for one"
+        )
+    elif flags * spread > (most := 1 << bitsize_of(table.shape)):
+        problem = f"A row of {flags * spread} entries is more than the {most} addresses"
+    else:
+        return
+    raise ValueError(f"No clean lookup has {as_given(**given)}. {problem}.")
+
+
+def _may_be_power_of_two(size: Size) -> bool:
+    """Symbols are whole numbers, so none makes 3M or 6/W one."""
+    if not is_symbolic(size):
+        return isinstance(size, int) and size & size - 1 == 0
+    factor, _ = sympy.sympify(size).as_coeff_Mul(rational=True)
+    return factor.p & factor.p - 1 == 0
+
+
+def _check(request: Request, flags: Size, spread: Size) -> None:
+    check_grid(request.table, flags, spread, block_size=request.block_size, **request.options)
+
+
 def _given(request: Request) -> tuple[Size | None, Size | None]:
     """M and W, where the options fix them."""
     flags, spread = (
@@ -139,13 +174,17 @@ def _given(request: Request) -> tuple[Size | None, Size | None]:
     spread = ratio(size, flags) if spread is None else spread
     whole = not any(isinstance(part, sympy.Rational) for part in (flags, spread))
     if flags * spread != size or not whole:
-        raise ValueError(f"block_size={size} must be num_flags times spread. Leave one out.")
+        raise ValueError(
+            f"block_size={size} must be num_flags times spread, so it does not go with "
+            f"{as_given(**request.options)}. Leave one out."
+        )
     return flags, spread
 
 
 def _families(request: Request) -> list[Family]:
     flags, spread = _given(request)
     size, bits = request.block_size, bitsize_of(request.table.shape)
+    _check(request, flags or size or 1, spread or 1)
     one = request.make(block_size=size or (flags or 1) * (spread or 1), spread=spread or 1)
     joined = max(request.num_controls - 1, 0)
     spreads = [
@@ -177,6 +216,7 @@ def _symbolic(request: Request) -> Lookup:
     if flags is None:
         size = request.block_size
         flags = sympy.Symbol("M") if size is None else ratio(size, spread)
+    _check(request, flags, spread)
     return request.make(block_size=flags * spread, spread=spread)
 
 

@@ -10,18 +10,16 @@ from functools import cached_property
 import attrs
 import sympy
 from qualtran import Bloq, Register, bloq_example
-from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import Lookup, PhaseLookup, WordLookup
-from qrom_bloqs.lookups.clean.choices import CHOICES
+from qrom_bloqs.lookups.clean.choices import CHOICES, check_grid
 from qrom_bloqs.lookups.clean.encoding import blank, encode
 from qrom_bloqs.sizes import Size, exact, positive, ratio
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.base import register
 from qrom_bloqs.stages.grid import Grid
 from qrom_bloqs.stages.held import Divide, Flags, Rails
-from qrom_bloqs.stages.products import bitsize_of
 from qrom_bloqs.stages.transversal import Hadamards
 from qrom_bloqs.tables import Bits
 
@@ -63,20 +61,8 @@ class CleanLookup(Lookup):
         return around(raise_flags(self.grid), under_flags(self.grid, words))
 
     def __attrs_post_init__(self) -> None:
-        flags, spread = self.num_flags, self.spread
-        if not is_symbolic(spread) and spread & spread - 1:
-            raise ValueError(f"spread={spread} is not a power of two.")
-        if self.grid.is_symbolic():
-            if not is_symbolic(flags) and not (isinstance(flags, int) and flags & flags - 1 == 0):
-                raise ValueError(
-                    f"num_flags={flags} is not a power of two, so it needs a Divide, which needs "
-                    "numbers for all sizes. Use a power of two, or a symbol."
-                )
-        elif self.block_size > (most := 1 << bitsize_of(self.table.shape)):
-            raise ValueError(
-                f"num_flags={flags} times spread={spread} is more than the {most} addresses of "
-                f"{self.table}. Use fewer."
-            )
+        given = {"block_size": self.block_size, "spread": self.spread}
+        check_grid(self.table, self.num_flags, self.spread, **given)
 
     @property
     def num_flags(self) -> Size:

@@ -2,13 +2,13 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import sympy
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.choices import Choices, Request, choose
+from qrom_bloqs.core.choices import Choices, Request, check_budget, choose
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.core.search import BudgetError, Family, only
 from qrom_bloqs.lookups.dense import DenseQROM
@@ -78,10 +78,10 @@ class _Search:
         if not self._walks:
             return None
         cuts = [_widths(self._b, count) for count in self._counts()]
-        lowest = {w: min(self._floors(w)) for w in {w for cut in cuts for _, w in cut}}
+        lowest = self._lowest(sorted({w for cut in cuts for _, w in cut}), list(self._walks))
         best, least = None, (math.inf, 0)
-        for floor, cut in sorted((sum(n * lowest[w][0] for n, w in cut), cut) for cut in cuts):
-            if floor > least[0] or floor == math.inf:
+        for floor, cut in sorted((sum(n * lowest[w] for n, w in cut), cut) for cut in cuts):
+            if (floor, 0) >= least:
                 break
             parts = [(n, dense) for n, w in cut if (dense := self._dense(w))]
             if len(parts) == len(cut) and (found := _make(self._request, parts)).rank < least:
@@ -102,22 +102,36 @@ class _Search:
         dirty = self._request.dirty_budget
         return None if dirty is None else dirty + self._b - width + clean
 
-    def _floors(self, width: int) -> Iterator[tuple[float, int]]:
-        """For each block size, the Selects and the Reads if all the pool were workspace."""
-        for size, (walk, spare) in self._walks.items():
+    def _lowest(self, widths: list[int], sizes: list[int]) -> dict[int, float]:
+        """The lowest floor of each width. Floors grow with the width, which rules out sizes."""
+        if len(widths) <= 16:
+            return {width: min(self._floors(width, sizes))[0] for width in widths}
+        (most, _), half = min(self._floors(widths[-1], sizes)), len(widths) // 2
+        sizes = [size for floor, size in self._floors(widths[0], sizes) if floor <= most]
+        return self._lowest(widths[:half], sizes) | self._lowest(widths[half:], sizes)
+
+    def _floors(self, width: int, sizes: Iterable[int]) -> Iterator[tuple[float, int]]:
+        """For each block size, the fewest Toffolis that any workspace in the pool could give."""
+        for size in sizes:
+            walk, spare = self._walks[size]
             pool = self._pool(width, spare)
             if size == 1 or pool == 0:
                 yield walk if size == 1 else math.inf, size
             else:
                 passes = 1 if pool is None else ceil_div(width * size, 2 * pool)
-                yield (passes + 1) * walk + width * (size - 1), size
+                # p passes take p more Selects, and a Restore of 1/p of the Reads, less 1 at most.
+                reads = width * (size - 1)
+                rest = passes * walk + reads // passes
+                if passes**2 * walk < reads:  # More passes would pay.
+                    rest = math.isqrt(4 * walk * reads)
+                yield walk + reads + rest - 1, size
 
     def _dense(self, width: int) -> DenseQROM | None:
         if width not in self._known:
             table, pool = self._request.table.with_word(width), self._pool(width, self._clean or 0)
             sizes = table, self._controls, None if self._clean is None else pool
             found: list[DenseQROM] = []
-            for floor, size in sorted(self._floors(width)):
+            for floor, size in sorted(self._floors(width, self._walks)):
                 if any(dense.stage_toffolis < floor for dense in found):
                     break
                 given = {"block_size": size, "dirty_budget": pool, "clean_budget": self._clean}
@@ -130,6 +144,8 @@ class _Search:
 def _families(request: Request) -> list[Family]:
     # If none fits, offer the one with the fewest qubits, for the error to name.
     while (best := _Search(request).cheapest()) is None:
+        fewest = {"num_slices": min(request.table.word_size, 2)}  # Two make a pool.
+        request = request._replace(options=request.options or fewest)
         if request.clean_budget is None:
             request = request._replace(dirty_budget=1)
         else:
@@ -147,8 +163,12 @@ def _symbolic(request: Request) -> Lookup:
         table, pool = request.table.with_word(width), None if dirty is None else dirty + b - width
         if pool is not None and request.clean_budget is not None:
             walks = DenseQROM.build_from_table(table, request.num_controls, block_size=size)
+            if not is_symbolic(request.clean_budget, walks.num_clean):
+                check_budget(walks.num_clean, request.clean_budget, "clean")
             pool += request.clean_budget - walks.num_clean
-        dense = DenseQROM.build_from_table(table, controls, block_size=size, dirty_budget=pool)
+        dense = DenseQROM.build_from_table(
+            table, controls, block_size=request.block_size, dirty_budget=pool
+        )
         parts.append((times, dense))
     return _make(request, parts)
 
