@@ -15,6 +15,7 @@ from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.gates.flat import Placed
 from qrom_bloqs.gates.source import MAX_GATES
+from qrom_bloqs.lookups.solved import SolvedErasure
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.lookups.unlookup.fixup import Conditioned
 from qrom_bloqs.progress import progress as progress_bar
@@ -208,7 +209,7 @@ def _check_sampled_outcomes(
 
 
 def _table_of(bloq: object) -> Table:
-    if not isinstance(bloq, Lookup | Unlookup | QROM):
+    if not isinstance(bloq, Lookup | Unlookup | SolvedErasure | QROM):
         raise TypeError(
             f"verify cannot check {bloq}: it knows what lookups, phase lookups, streaming lookups "
             "and unlookups should do, and no other bloqs."

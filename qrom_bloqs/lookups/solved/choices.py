@@ -1,0 +1,83 @@
+"""Whether to solve a table, and with how many helpers."""
+
+import functools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from qrom_bloqs.lookups.solved.prediction import predicted_toffolis
+from qrom_bloqs.lookups.solved.solution import Solution
+from qrom_bloqs.lookups.solved.solver import Solver
+from qrom_bloqs.sizes import ceil_log2
+from qrom_bloqs.tables import Table
+
+MAX_KEYS = 2048
+MAX_WORD_BITS = 1024
+MAX_WORK = 1 << 26
+"""Keys squared times word bits: 2,048 × 16 or 1,024 × 64, which take a few seconds."""
+
+MARGIN = 2
+"""The Toffolis by which a random table may beat its prediction."""
+
+
+def address_bits(table: Table) -> int:
+    """The address bits that tell entries apart."""
+    return sum(map(ceil_log2, table.address_lengths))
+
+
+def keys_and_words(table: Table) -> tuple[list[int], list[int]]:
+    """The table as numbers. A key has those address bits, of all axes in turn."""
+    lengths = table.address_lengths
+    grid = np.arange(1 << address_bits(table)).reshape([1 << ceil_log2(n) for n in lengths])
+    keys = grid[tuple(map(slice, lengths))].ravel().tolist()
+    padding = -table.word_size % 8
+    return keys, [int.from_bytes(row.tobytes()) >> padding for row in table.words.packed_rows()]
+
+
+def best_solution(
+    table: Table, num_clean: int, fresh: bool, is_controlled: bool, to_beat: float = math.inf
+) -> Solution | None:
+    """The solution with the fewest Toffolis, if those are below `to_beat`, and then qubits.
+
+    The search is random, so fewer helpers may be luckier. It tries every smaller budget that might
+    be, so that more qubits do not cost more.
+    """
+    keys, word = table.num_entries, table.word_size
+    if keys > MAX_KEYS or word > MAX_WORD_BITS or keys * keys * word > MAX_WORK:
+        return None
+    address = address_bits(table)
+    best, most_helpers = None, math.inf
+    for budget in _budgets(min(num_clean, 2 * keys)):
+        if budget >= most_helpers:
+            continue
+        predicted = predicted_toffolis(
+            keys, address, word, num_clean=budget, fresh=fresh, is_controlled=is_controlled
+        )
+        if predicted is None:
+            break
+        # No product gives more than one independent bit of the word.
+        floor = max(predicted - MARGIN, min(word, keys - 1 - address))
+        if floor >= to_beat or best and floor > best.num_toffolis:
+            break
+        if found := _solver(table, fresh, is_controlled).solve(budget):
+            best, most_helpers = min(best or found, found, key=_rank), len(found.helpers)
+    return best if best and best.num_toffolis < to_beat else None
+
+
+def _budgets(most: int) -> Iterator[int]:
+    """The numbers of four significant bits, from `most` down."""
+    while most >= 0:
+        most &= -1 << max(most.bit_length() - 4, 0)
+        yield most
+        most -= 1
+
+
+def _rank(solution: Solution) -> tuple[int, int, int]:
+    return solution.num_toffolis, len(solution.clean_helpers), len(solution.helpers)
+
+
+@functools.lru_cache(maxsize=16)
+def _solver(table: Table, fresh: bool, is_controlled: bool) -> Solver:
+    sizes = address_bits(table), table.word_size
+    return Solver(*keys_and_words(table), *sizes, fresh, is_controlled)
