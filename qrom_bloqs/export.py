@@ -13,9 +13,11 @@ from qualtran.symbolics import is_symbolic
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.gates.cirq_ops import CirqWriter, register_qubits
 from qrom_bloqs.gates.flat import FlatCircuit
+from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.qasm import QasmWriter
 from qrom_bloqs.gates.source import refuse_if_too_large
+from qrom_bloqs.gates.stdgates import spell
 from qrom_bloqs.progress import progress
 
 
@@ -67,7 +69,9 @@ def to_cirq(bloq: Bloq, *, unitary: bool = False) -> Export:
     return Export(writer.circuit(), registers)
 
 
-def to_qasm(bloq: Bloq, file: str | os.PathLike | TextIO | None = None) -> str | None:
+def to_qasm(
+    bloq: Bloq, file: str | os.PathLike | TextIO | None = None, *, unitary: bool = False
+) -> str | None:
     """The circuit of `to_cirq` as OpenQASM 3, with a register for each of the bloq's.
 
     Index 0 of a register is its most significant qubit. Borrowed qubits are in `dirty`, and clean
@@ -77,9 +81,14 @@ def to_qasm(bloq: Bloq, file: str | os.PathLike | TextIO | None = None) -> str |
         bloq: A bloq with data.
         file: A path or an open text file. The gates then stream into it, however many they are,
             with a progress bar after two seconds.
+        unitary: Erase each AND with a second Toffoli, so that the program has no measurements or
+            bits, and Qiskit can invert and control it.
 
     Returns:
         The program, if there is no `file`.
+
+    Raises:
+        ValueError: If a part, such as `AddIntoPhaseGrad`, has no gates. Nothing is written then.
     """
     _check(bloq, "to_qasm")
     if not (file is None or isinstance(file, str | os.PathLike) or hasattr(file, "write")):
@@ -87,20 +96,22 @@ def to_qasm(bloq: Bloq, file: str | os.PathLike | TextIO | None = None) -> str |
     advice = " to_qasm has no limit if you give it a file."
     if file is None:
         _refuse_huge_lookup(bloq, advice)
-    flat = FlatCircuit(bloq)
+    flat = FlatCircuit(bloq, unitary)
+    for foreign in {step.bloq: step for step in flat.steps if isinstance(step, Foreign)}.values():
+        spell(foreign)  # Any refusal comes before the file is opened.
     if isinstance(file, str | os.PathLike):
         with open(file, "w", encoding="ascii") as opened:
-            _write_qasm(bloq, flat, opened)
+            _write_qasm(bloq, flat, opened, unitary)
     elif file is not None:
-        _write_qasm(bloq, flat, file)
+        _write_qasm(bloq, flat, file, unitary)
     else:
         refuse_if_too_large(bloq, flat.count_gates(), flat.advice + advice)
-        _write_qasm(bloq, flat, text := io.StringIO())
+        _write_qasm(bloq, flat, text := io.StringIO(), unitary)
         return text.getvalue()
     return None
 
 
-def _write_qasm(bloq: Bloq, flat: FlatCircuit, file: TextIO) -> None:
+def _write_qasm(bloq: Bloq, flat: FlatCircuit, file: TextIO, unitary: bool) -> None:
     # An output on wires that an input or a dirty qubit has a name for gets new ones.
     named, size = {*_wires(flat.inputs, flat.inputs), *flat.borrowed}, flat.num_qubits
     homes = dict(flat.inputs)
@@ -120,7 +131,7 @@ def _write_qasm(bloq: Bloq, flat: FlatCircuit, file: TextIO) -> None:
             name += "_"
         registers[name] = wires
 
-    writer = QasmWriter(file.write, registers, flat.num_outcomes)
+    writer = QasmWriter(file.write, registers, flat.num_outcomes, unitary)
     with progress(total=flat.count_gates(), desc="to_qasm", unit="gates") as bar:
         for step in flat.gates():
             writer.add(step)

@@ -1,8 +1,10 @@
+import attrs
 import cirq
 import numpy as np
 import pytest
 import sympy
-from qualtran import BloqBuilder, DecomposeTypeError
+from qualtran import Bloq, BloqBuilder, DecomposeTypeError, QAny, Register, Side, Signature
+from qualtran.bloqs import basic_gates as gates
 
 import qrom_bloqs as qb
 from tests.helpers import assert_looks_up, qubits, random_table, through_qualtran, toffolis
@@ -93,11 +95,57 @@ def test_registers_that_trade_wires_are_swapped_back():
     np.testing.assert_allclose(circuit.unitary(), cirq.unitary(cirq.SWAP))
 
 
+def test_a_projected_qubit_is_not_used_again():
+    bb = BloqBuilder()
+    bb.add(gates.OneEffect(), q=bb.add(gates.PlusState()))
+    bb.add(gates.ZeroEffect(), q=bb.add(gates.MinusState()))
+    bloq = bb.finalize(q=bb.add(gates.OneState()))
+    kept = qb.to_cirq(bloq).circuit.final_state_vector()[:2]
+    np.testing.assert_allclose(kept, bloq.tensor_contract(), atol=1e-7)
+
+
+@attrs.frozen
+class Bell(Bloq):
+    """A state that only Cirq knows how to make, by way of an ancilla."""
+
+    signature = Signature([Register("pair", QAny(2), side=Side.RIGHT)])
+
+    def as_cirq_op(self, qubit_manager):
+        a, spare, b = qubit_manager.qalloc(3)
+        steps = cirq.H(a), cirq.CNOT(a, spare), cirq.CNOT(spare, b), cirq.CNOT(a, spare), cirq.X(b)
+        qubit_manager.qfree([spare])
+        return cirq.CircuitOperation(cirq.FrozenCircuit(steps)), {"pair": np.array([a, b])}
+
+
+def test_a_bloq_of_their_own_may_make_wires():
+    bb = BloqBuilder()
+    bloq = bb.finalize(pair=bb.add(Bell()), one=bb.add(gates.OneState()))
+    circuit, registers = qb.to_cirq(bloq)
+    state = circuit.final_state_vector(qubit_order=[*registers["one"], *registers["pair"]])
+    np.testing.assert_allclose(state * 2**0.5, [0, 0, 0, 0, 0, 1, 1, 0], atol=1e-6)
+    assert qb.to_qasm(bloq).count("\ncx ") == 3
+
+
+@pytest.mark.parametrize("part", [gates.DiscardQ(), gates.MeasureZ()])
+def test_a_part_that_ends_wires_without_gates_is_named(part):
+    bb = BloqBuilder()
+    for outcome in bb.add_t(part, q=bb.add(gates.PlusState())):
+        bb.add(gates.Discard(), c=outcome)
+    with pytest.raises(ValueError, match=f"{part} .* does not decompose"):
+        qb.to_cirq(bb.finalize())
+
+
+def test_a_flattened_unlookup_has_the_same_toffolis():
+    bloq = LOOKUPS[-1].unlookup()
+    circuit, _ = qb.to_cirq(bloq.decompose_bloq().flatten())
+    assert count(circuit, cirq.TOFFOLI) == toffolis(bloq)
+
+
 def test_huge_circuits_are_refused_and_still_counted():
     bloq = qb.best_qrom(random_table(2**19, 32), dirty_budget=128)
-    for gates in qb.to_cirq, lambda bloq: bloq.decompose_bloq().flatten():
+    for route in qb.to_cirq, lambda bloq: bloq.decompose_bloq().flatten():
         with pytest.raises(ValueError, match="limit is 5,000,000"):
-            gates(bloq)
+            route(bloq)
     assert toffolis(bloq) == toffolis(bloq.sizes_only)
     with pytest.raises(ValueError, match="even with data.*limit is 5,000,000"):
         qb.to_cirq(qb.DenseQROM.build_from_bitsize(10**12, 2048, dirty_budget=3))

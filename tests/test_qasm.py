@@ -6,11 +6,13 @@ import attrs
 import cirq
 import numpy as np
 import pytest
+import sympy
 from qiskit import qasm3
 from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
-from qualtran import Bloq, BloqBuilder, CtrlSpec, Signature
+from qualtran import Bloq, BloqBuilder, Controlled, CtrlSpec, Signature
 from qualtran.bloqs import basic_gates as gates
+from qualtran.bloqs.rotations.phase_gradient import AddIntoPhaseGrad, PhaseGradientState
 
 import qrom_bloqs as qb
 from qrom_bloqs.gates import source
@@ -48,6 +50,10 @@ def assert_maps(program, before, after, seeds=(0,)):
             AerSimulator(method="statevector").run(circuit, shots=1, seed_simulator=seed).result()
         )
         np.testing.assert_allclose(result.get_statevector(), state(after), atol=1e-7)
+
+
+def loaded_matrix(bloq):
+    return Operator(qasm3.loads(qb.to_qasm(bloq)).reverse_bits()).data
 
 
 def addresses(bloq):
@@ -108,10 +114,13 @@ def test_reserved_names_and_outputs_on_the_wires_of_inputs():
 @attrs.frozen
 class Opaque(Bloq):
     gate: cirq.Gate
-    signature = Signature.build(pair=2)
 
-    def as_cirq_op(self, qubit_manager, pair):
-        return self.gate.on(*pair), {"pair": pair}
+    @property
+    def signature(self):
+        return Signature.build(qubits=cirq.num_qubits(self.gate))
+
+    def as_cirq_op(self, qubit_manager, qubits):
+        return self.gate.on(*qubits), {"qubits": qubits}
 
 
 @pytest.mark.parametrize(
@@ -127,12 +136,80 @@ class Opaque(Bloq):
         gates.CHadamard(),
         gates.TwoBitSwap(),
         Opaque(cirq.MatrixGate(cirq.testing.random_unitary(4, random_state=0))),
+        Opaque(cirq.QuantumFourierTransformGate(3)),
+        Controlled(gates.Rz(0.3), CtrlSpec(cvs=[1, 0])),
+        Controlled(gates.GlobalPhase(exponent=0.3), CtrlSpec(cvs=[1, 0, 1])),
+        Opaque(cirq.Y.controlled(2, cirq.SumOfProducts([(0, 1), (1, 1)]))),
     ],
     ids=lambda bloq: type(bloq).__name__,
 )
 def test_other_gates_keep_their_global_phase(bloq):
-    found = Operator(qasm3.loads(qb.to_qasm(bloq)).reverse_bits()).data
-    np.testing.assert_allclose(found, qb.to_cirq(bloq).circuit.unitary(), atol=1e-7)
+    np.testing.assert_allclose(loaded_matrix(bloq), qb.to_cirq(bloq).circuit.unitary(), atol=1e-7)
+
+
+def test_many_controls_do_not_become_rotations():
+    program = qb.to_qasm(Controlled(gates.Toffoli(), CtrlSpec(cvs=[1, 0])))
+    assert program.splitlines()[-1].startswith("ctrl @ negctrl @ ctrl @ ctrl @ x ")
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        AddIntoPhaseGrad(1, 1),
+        AddIntoPhaseGrad(3, 3),
+        AddIntoPhaseGrad(16, 16),
+        AddIntoPhaseGrad(16, 16).adjoint(),
+        Controlled(AddIntoPhaseGrad(16, 16), CtrlSpec()),
+        Opaque(cirq.MatrixGate(cirq.testing.random_unitary(8, random_state=0))),
+        Opaque(cirq.MatrixGate(cirq.testing.random_unitary(8, random_state=0)).controlled()),
+        gates.Rz(sympy.Symbol("t")),
+    ],
+    ids=lambda bloq: type(bloq).__name__,
+)
+def test_a_part_with_no_gates_is_named_before_anything_is_written(part, tmp_path):
+    (path := tmp_path / "old.qasm").write_text("old")
+    with pytest.raises(ValueError, match="does not decompose into gates") as refusal:
+        qb.to_qasm(part.as_composite_bloq(), path)
+    assert str(refusal.value).startswith(str(part))
+    assert path.read_text() == "old"
+    assert len(list(qb.to_cirq(part).circuit.all_operations())) == 1
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        gates.IntState(5, 4),
+        gates.IntState(1, 1),
+        gates.OneState(),
+        gates.PlusState(),
+        gates.MinusState(),
+        PhaseGradientState(3),
+    ],
+    ids=lambda bloq: type(bloq).__name__,
+)
+def test_states_and_their_effects(state):
+    """The state is the first column of its circuit, and the effect is the first row."""
+    vector = state.tensor_contract()
+    for matrix_of in lambda bloq: qb.to_cirq(bloq).circuit.unitary(), loaded_matrix:
+        np.testing.assert_allclose(matrix_of(state)[:, 0], vector, atol=1e-7)
+        np.testing.assert_allclose(matrix_of(state.adjoint())[0], vector.conj(), atol=1e-7)
+
+
+def test_qiskit_inverts_and_controls_the_unitary_form():
+    lookup = qb.SelectCopyQROM.build_from_data(BITS[:8], block_size=2, dirty_register=True)
+    gate = qasm3.loads(qb.to_qasm(lookup, unitary=True)).to_gate()
+    expected = Operator(qb.to_cirq(lookup, unitary=True).circuit.unitary()).reverse_qargs()
+    clean = expected.data.shape[0] >> lookup.num_clean
+    word = Operator(lookup.tensor_contract()).reverse_qargs().data
+    np.testing.assert_allclose(Operator(gate).data[:clean, :clean], word, atol=1e-9)
+    assert Operator(gate.inverse()) == expected.adjoint()
+    np.testing.assert_allclose(Operator(gate.control()).data[1::2, 1::2], expected, atol=1e-9)
+
+
+def test_an_unlookup_has_no_unitary_form(tmp_path):
+    with pytest.raises(ValueError, match="no unitary circuit"):
+        qb.to_qasm(DENSE.unlookup(), tmp_path / "none.qasm", unitary=True)
+    assert not (tmp_path / "none.qasm").exists()
 
 
 def test_a_file_has_no_gate_limit(tmp_path, monkeypatch):

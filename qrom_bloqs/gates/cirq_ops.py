@@ -1,18 +1,16 @@
 """A flat circuit as standard Cirq operations."""
 
-from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
 
 import cirq
 import numpy as np
 from qualtran import Bloq, Register
 
-from qrom_bloqs.gates.flat import FlatCircuit, Foreign
+from qrom_bloqs.gates.flat import FlatCircuit
+from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Kind
 from qrom_bloqs.gates.source import refuse_if_too_large
 from qrom_bloqs.gates.writer import Writer
-
-Qubits: TypeAlias = Sequence[cirq.Qid] | Mapping[int, cirq.Qid]
 
 _DIRECT: dict[Kind, cirq.Gate] = {
     Kind.X: cirq.X,
@@ -24,16 +22,10 @@ _DIRECT: dict[Kind, cirq.Gate] = {
 }
 
 
-def register_qubits(register: Register, wires: list[int], qubits: Qubits) -> np.ndarray:
+def register_qubits(register: Register, wires: list[int], qubits: Sequence[cirq.Qid]) -> np.ndarray:
     """A register's qubits, in the shape that Qualtran gives them."""
     chosen = np.array([qubits[wire] for wire in wires], dtype=object)
     return chosen.reshape(*register.shape, register.bitsize)
-
-
-def foreign_operation(foreign: Foreign, qubits: Qubits) -> cirq.Operation | None:
-    bloq, wires = foreign
-    quregs = {r.name: register_qubits(r, wires[r.name], qubits) for r in bloq.signature}
-    return bloq.as_cirq_op(cirq.ops.SimpleQubitManager(), **quregs)[0]
 
 
 class CirqWriter(Writer):
@@ -67,8 +59,9 @@ class CirqWriter(Writer):
         self._outcomes[outcome] = cirq.KeyCondition(key), self._busy_until[wire]
 
     def _add_foreign(self, foreign: Foreign) -> None:
-        if (operation := foreign_operation(foreign, self._qubits)) is not None:
-            self._place(operation, [wire for wires in foreign.wires.values() for wire in wires])
+        operation = foreign.operation
+        wires = [qubit.x for qubit in operation.qubits]
+        self._place(operation.with_qubits(*(self._qubits[wire] for wire in wires)), wires)
 
     def _apply(self, kind: Kind, wires: tuple[int, ...], conditions: tuple[int, ...] = ()) -> None:
         operation = self._known.get((kind, wires))

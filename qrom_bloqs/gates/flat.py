@@ -15,17 +15,33 @@ from qualtran import (
     Register,
     Side,
 )
-from qualtran.bloqs.basic_gates import Identity, ZeroEffect, ZeroState
+from qualtran.bloqs.basic_gates import (
+    Discard,
+    Identity,
+    MinusState,
+    OneState,
+    PlusState,
+    ZeroState,
+)
 from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Join2, Partition, Split, Split2
 from qualtran.bloqs.mcmt import And
 
 from qrom_bloqs.gates.classical import IfOutcomes, SplitBits
+from qrom_bloqs.gates.foreign import Foreign, convert
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.gates.walker import Ports, walk
 
 REWIRING = (Split, Join, Split2, Join2, Partition, Cast, Identity, SplitBits)
 _KINDS = {kind.value: kind for kind in Kind}
+_STATES: dict[Bloq, tuple[Kind, ...]] = {
+    ZeroState(): (),
+    OneState(): (Kind.X,),
+    PlusState(): (Kind.H,),
+    MinusState(): (Kind.X, Kind.H),
+}
+"""The gates that make each state from 0."""
+_EFFECTS = {state.adjoint(): kinds[::-1] for state, kinds in _STATES.items()}
 
 
 class Measuring(Bloq):
@@ -41,13 +57,6 @@ class Placed(NamedTuple):
     stage: GateSource
     wires: Wires
     ancillas: list[int]
-
-
-class Foreign(NamedTuple):
-    """A bloq that neither is in the table of gates nor decomposes, such as a rotation."""
-
-    bloq: Bloq
-    wires: Wires
 
 
 class FlatCircuit:
@@ -75,6 +84,11 @@ class FlatCircuit:
         self._free: dict[bool, list[int]] = {False: [], True: []}
         self.inputs = {register.name: self._new(register) for register in bloq.signature.lefts()}
         self.outputs = self.add(bloq, self.inputs)
+        if unitary and self.num_outcomes:
+            raise ValueError(
+                f"{bloq} measures, as an Unlookup does, so it has no unitary circuit. Export it "
+                "with unitary=False, or erase the targets with a second lookup."
+            )
 
     def gates(self) -> Iterator[tuple]:
         """The steps, with each stage replaced by its gates."""
@@ -104,8 +118,15 @@ class FlatCircuit:
             return {r.name: [next(wires) for _ in range(r.total_bits())] for r in rights}
         if isinstance(bloq, Allocate | Free):
             return self._add_leaf(bloq, inputs, dirty=bloq.dirty)
-        if isinstance(bloq, GateSource | IfOutcomes | ZeroState | ZeroEffect) or bloq in _KINDS:
+        if isinstance(bloq, GateSource | IfOutcomes | Discard) or bloq in _KINDS:
             return self._add_leaf(bloq, inputs)
+        if bloq in _STATES:
+            qubit = self._take(1)
+            self.steps += (Gate(kind, (), (*qubit,)) for kind in _STATES[bloq])
+            return {"q": qubit}
+        if bloq in _EFFECTS:  # It may be a projection that fails, so its qubit is not used again.
+            self.steps += (Gate(kind, (), (*inputs["q"],)) for kind in _EFFECTS[bloq])
+            return {}
         if isinstance(bloq, And):  # Other control values than the table has: flip them.
             zeros = (w for w, v in zip(inputs["ctrl"], (bloq.cv1, bloq.cv2), strict=True) if not v)
             flips = fan_out(Kind.X, None, zeros)
@@ -116,14 +137,23 @@ class FlatCircuit:
         try:
             composite = bloq.decompose_bloq()
         except (DecomposeNotImplementedError, DecomposeTypeError):
-            self.steps.append(Foreign(bloq, inputs))
-            return self._thru(bloq, inputs)
+            return self._add_foreign(bloq, inputs)
         return self._add_composite(composite, inputs)
 
-    def _thru(self, bloq: Bloq, inputs: Wires) -> Wires:
-        if not bloq.signature.thru_registers_only:
-            raise ValueError(f"{bloq} makes or ends wires and does not decompose into gates.")
-        return inputs
+    def _add_foreign(self, bloq: Bloq, inputs: Wires) -> Wires:
+        taken: dict[int, bool] = {}
+
+        def take(count: int, dirty: bool) -> list[int]:
+            wires = self._take(count, dirty)
+            taken.update(dict.fromkeys(wires, dirty))
+            return wires
+
+        operation, outputs = convert(bloq, inputs, take)
+        if operation is not None:
+            self.steps.append(Foreign(bloq, operation))
+        for wire in taken.keys() - {wire for wires in outputs.values() for wire in wires}:
+            self._release([wire], taken[wire])
+        return outputs
 
     def _add_leaf(self, bloq: Bloq, inputs: Wires, dirty: bool = False) -> Wires:
         if isinstance(bloq, GateSource):

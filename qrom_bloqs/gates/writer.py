@@ -2,7 +2,7 @@
 
 import abc
 
-from qrom_bloqs.gates.flat import Foreign
+from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Kind
 
 _DIRECT = {Kind.X, Kind.Z, Kind.H, Kind.CNOT, Kind.CZ, Kind.TOFFOLI}
@@ -71,11 +71,6 @@ class Writer(abc.ABC):
 
     def _measure_x(self, wire: int, outcome: int) -> None:
         """It leaves the qubit at 0."""
-        if self._unitary:
-            raise ValueError(
-                "An Unlookup measures, so it has no unitary circuit. Export it with "
-                "unitary=False, or erase the targets with a second lookup."
-            )
         self._apply(Kind.H, (wire,))
         self._measure(wire, outcome)
         self._apply(Kind.X, (wire,), conditions=(outcome,))

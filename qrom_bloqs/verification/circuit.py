@@ -7,7 +7,8 @@ from qualtran import Bloq, Controlled
 from qualtran.bloqs.mcmt import ControlledViaAnd
 
 from qrom_bloqs.costs import count_toffolis
-from qrom_bloqs.gates.flat import FlatCircuit, Foreign
+from qrom_bloqs.gates.flat import FlatCircuit
+from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Kind, Wires, fan_out
 from qrom_bloqs.lookups.streaming import StreamingQROM
 

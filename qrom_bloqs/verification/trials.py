@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from qualtran import Bloq, Register, Side
 
 from qrom_bloqs.core.lookup import PhaseLookup
-from qrom_bloqs.gates.flat import Foreign
+from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.lanes import Lanes, to_lanes
 from qrom_bloqs.lookups.streaming import StreamingQROM
