@@ -7,7 +7,8 @@ import importlib
 import sys
 from collections.abc import Callable
 
-from qualtran import DanglingT, LeftDangle, RightDangle, Soquet
+import attrs
+from qualtran import Connection, DanglingT, LeftDangle, RightDangle
 
 from qrom_bloqs.lookups.unlookup import Unlookup, fixup
 
@@ -22,13 +23,15 @@ MOVED = {
 
 def _with_real_ends(state: dict) -> dict:
     """Qualtran knows a composite's two ends by identity, but unpickles them as copies."""
-    if not isinstance(state["binst"], DanglingT):
-        return state
-    return state | {"binst": LeftDangle if repr(state["binst"]) == "LeftDangle" else RightDangle}
+    return state | {
+        side: attrs.evolve(state[side], binst=end)
+        for side, end in (("left", LeftDangle), ("right", RightDangle))
+        if isinstance(state[side].binst, DanglingT)
+    }
 
 
 CHANGED: dict[type, Callable[[dict], dict]] = {
-    Soquet: _with_real_ends,
+    Connection: _with_real_ends,
     Unlookup: lambda state: {"_num_borrowed": None, **state},
     fixup.Conditioned: lambda state: {"stage": state.get("select"), **state},
 }

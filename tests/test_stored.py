@@ -2,10 +2,14 @@
 
 import json
 import pickle
+import runpy
+from typing import Protocol
 
 import pytest
+import qualtran
 
 import qrom_bloqs as qb
+from qrom_bloqs import stored
 from tests.stored.held import BITS, DATA, FOLDER, facts, named_0_1_0, named_0_2_0
 
 
@@ -42,3 +46,13 @@ def test_everything_else_opens_whole_with_the_same_gates(release, named):
     assert "dense" in repr(loaded["comparison"]) + loaded["comparison"]._repr_html_()
     assert "becomes" in repr(loaded["rewritten"].changes)
     assert pickle.loads(pickle.dumps(loaded["rewritten"])) == loaded["rewritten"]
+
+
+def test_the_migrations_need_no_soquet_class(monkeypatch):
+    """After Qualtran 0.7, `Soquet` is only a protocol."""
+    for cls in stored.CHANGED:  # So that each is put back afterwards.
+        monkeypatch.setattr(cls, "__setstate__", cls.__setstate__)
+    monkeypatch.setattr(qualtran, "Soquet", Protocol)
+    runpy.run_path(stored.__file__)
+    composite = qb.SelectCopyQROM.build_from_data(DATA, block_size=2).decompose_bloq()
+    assert pickle.loads(pickle.dumps(composite)).flatten() == composite.flatten()
