@@ -7,7 +7,7 @@ import numpy as np
 from qualtran import Bloq, Register
 
 from qrom_bloqs.gates.flat import FlatCircuit
-from qrom_bloqs.gates.foreign import Foreign
+from qrom_bloqs.gates.foreign import Foreign, wires_of
 from qrom_bloqs.gates.kinds import Kind
 from qrom_bloqs.gates.source import refuse_if_too_large
 from qrom_bloqs.gates.writer import Writer
@@ -60,7 +60,7 @@ class CirqWriter(Writer):
 
     def _add_foreign(self, foreign: Foreign) -> None:
         operation = foreign.operation
-        wires = [qubit.x for qubit in operation.qubits]
+        wires = wires_of(operation.qubits)
         self._place(operation.with_qubits(*(self._qubits[wire] for wire in wires)), wires)
 
     def _apply(self, kind: Kind, wires: tuple[int, ...], conditions: tuple[int, ...] = ()) -> None:

@@ -1,7 +1,7 @@
 """Other people's bloqs that do not decompose, as the Cirq operations that they say they are."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import cirq
 import numpy as np
@@ -23,6 +23,11 @@ class Foreign(NamedTuple):
     operation: cirq.Operation
 
 
+def wires_of(qubits: Iterable[cirq.Qid]) -> list[int]:
+    """The wires that a foreign operation's qubits stand for."""
+    return [cast(cirq.LineQubit, qubit).x for qubit in qubits]
+
+
 def is_opaque(operation: cirq.Operation) -> bool:
     """Whether it only wraps a bloq, which names no gate."""
     return isinstance(operation.gate, Bloq | BloqAsCirqGate)
@@ -40,7 +45,7 @@ def convert(
     operation, ends = bloq.as_cirq_op(_Supply(take), **quregs)
     if operation is not None and is_opaque(operation) and not bloq.signature.thru_registers_only:
         raise ValueError(f"{bloq} makes or ends wires and does not decompose into gates.")
-    outputs = {r.name: [q.x for q in np.ravel(ends[r.name])] for r in bloq.signature.rights()}
+    outputs = {r.name: wires_of(np.ravel(ends[r.name])) for r in bloq.signature.rights()}
     return operation, outputs
 
 

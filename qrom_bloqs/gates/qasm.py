@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from qrom_bloqs.gates.foreign import Foreign
+from qrom_bloqs.gates.foreign import Foreign, wires_of
 from qrom_bloqs.gates.kinds import Kind, Wires
 from qrom_bloqs.gates.stdgates import spell
 from qrom_bloqs.gates.writer import Writer
@@ -69,4 +69,5 @@ class QasmWriter(Writer):
 
     def _add_foreign(self, foreign: Foreign) -> None:
         for gate, on in spell(foreign):
-            self._write(f"{gate} {', '.join(self._qubits[q.x] for q in on)}".rstrip() + ";\n")
+            qubits = ", ".join(self._qubits[wire] for wire in wires_of(on))
+            self._write(f"{gate} {qubits}".rstrip() + ";\n")
