@@ -8,13 +8,14 @@ y = 0 and at each single bit to read the word, and at random y to check that the
 import random
 from collections.abc import Iterable, Iterator
 from functools import reduce
-from itertools import chain, takewhile
+from itertools import chain, pairwise, takewhile
 from operator import xor
 from typing import NamedTuple
 
 from qrom_bloqs.gates.flat import FlatCircuit, Placed
 from qrom_bloqs.gates.kinds import Gate, Kind
 from qrom_bloqs.gates.lanes import Lanes
+from qrom_bloqs.stages.swap import Swap
 from qrom_bloqs.stages.transversal import Hadamards
 
 RANDOM_COPIES = 2
@@ -151,8 +152,10 @@ def _entangled(copy: _Copy, first: _Copy) -> int:
 
 
 def _turned_targets(circuit: FlatCircuit) -> set[tuple[int, ...]]:
+    """SelectSwap's is not one: it is swapped and flipped, and stays an X eigenstate throughout."""
+    placed = [step for step in circuit.steps if isinstance(step, Placed)]
     return {
         tuple(chain(*step.wires.values()))
-        for step in circuit.steps
-        if isinstance(step, Placed) and isinstance(step.stage, Hadamards)
+        for step, following in pairwise(placed)
+        if isinstance(step.stage, Hadamards) and not isinstance(following.stage, Swap)
     }
