@@ -1,6 +1,7 @@
 """Signed numbers, fractions and angles as the words of a table."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from qualtran import QFxp, QInt, QUInt
 
 from qrom_bloqs.sizes import MAX_LISTED, as_number
+from qrom_bloqs.tables.gate import as_array, refuse_too_many_bits
 from qrom_bloqs.tables.names import describe, reject
 from qrom_bloqs.tables.numbers import as_fraction, each, read_naturals, read_reals
 
@@ -51,8 +53,8 @@ def to_words(values: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
     Raises:
         ValueError: If a value is out of range. It names a type that holds them all.
     """
-    form, array = _Format.of(dtype), read_reals(values, "values")
-    exact = array
+    form = _Format.of(dtype)
+    exact = array = _read(read_reals, values, "values", form.bitsize)
     if array.dtype.kind == "O":
         exact = each(array, lambda value: as_fraction(value, form.num_frac))
     if array.size:
@@ -72,7 +74,8 @@ def from_words(words: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
 
     A `QFxp` gives floats, or exact `Fraction`s if a float would round any of the values.
     """
-    (bitsize, num_frac, signed), array = _Format.of(dtype), read_naturals(words, "words")
+    bitsize, num_frac, signed = _Format.of(dtype)
+    array = _read(read_naturals, words, "words", bitsize)
     if array.size and int(array.max()) >> bitsize:
         reject(
             array, array >= 1 << bitsize, "words", f"does not fit in the {bitsize} bits of {dtype}"
@@ -102,7 +105,7 @@ def angles_to_words(radians: ArrayLike, bitsize: int) -> NDArray:
     of `np.pi`, such as 3/4 or 2^60 times it, is always that multiple of π.
     """
     size = as_number(bitsize, "bitsize", maximum=_MAX_ANGLE_BITS)
-    array = read_reals(radians, "radians")
+    array = _read(read_reals, radians, "radians", size)
     angles = array.ravel()
     if angles.dtype.kind == "O":
         is_float = each(angles, lambda angle: isinstance(angle, float | np.floating)).astype(bool)
@@ -118,6 +121,13 @@ def angles_to_words(radians: ArrayLike, bitsize: int) -> NDArray:
     redo = is_exact & (_may_round_otherwise(turns, size) | ~is_float & (angles.dtype.kind == "O"))
     words[redo] = [_exact_steps(angle, size) % 2**size for angle in angles[redo]]
     return words.reshape(array.shape)[()]
+
+
+def _read(read: Callable[[NDArray, str], NDArray], data: object, name: str, bits: int) -> NDArray:
+    """The limit on a table comes first, since checking the entries takes memory."""
+    array = as_array(data, name)
+    refuse_too_many_bits(array.size, bits, name)
+    return read(array, name)
 
 
 def _may_round_otherwise(turns: NDArray, bitsize: int) -> NDArray:

@@ -41,6 +41,11 @@ def without_repeats(array: NDArray) -> NDArray:
     return array[(*(slice(None if stride else 1) for stride in array.strides), ...)]
 
 
+def refuse_too_many_bits(count: int, bitsize: int, name: Name) -> None:
+    if count * bitsize > MAX_BITS:
+        raise ValueError(f"{name_at(name)} has {count:,} words of {bitsize:,} bits, {TOO_LARGE}")
+
+
 def exact_limit(kind: Any) -> float:
     """From here on, a float of this type stands for more than one integer."""
     return math.ldexp(1, np.finfo(kind).nmant + 1)

@@ -24,7 +24,7 @@ from qrom_bloqs.sizes import (
     plain,
 )
 from qrom_bloqs.tables.bits import BitArray, Bits, to_int
-from qrom_bloqs.tables.gate import MAX_BITS, TOO_LARGE
+from qrom_bloqs.tables.gate import refuse_too_many_bits
 from qrom_bloqs.tables.numbers import read_words
 from qrom_bloqs.tables.words import bits_to_words, bitsize_needed, words_to_bits
 
@@ -85,10 +85,7 @@ class Table:
         shape = _common_shape(arrays, shapes, names)
         bitsizes = _read_target_bitsizes(target_bitsizes, arrays)
         sizes = cls.from_bitsize(shape, bitsizes, shapes, selection_bitsizes)
-        if sizes.num_entries * sizes.word_size > MAX_BITS:
-            raise ValueError(
-                f"{called} has {sizes.num_entries:,} words of {sizes.word_size:,} bits, {TOO_LARGE}"
-            )
+        refuse_too_many_bits(sizes.num_entries, sizes.word_size, called)
         at_most(max(bitsizes), "target_bitsizes", _MAX_TARGET_BITS)
         columns = [
             words_to_bits(array, bitsize, name).reshape(math.prod(shape), -1)

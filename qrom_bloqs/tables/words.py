@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qrom_bloqs.tables.bits import BitArray
-from qrom_bloqs.tables.gate import MAX_BITS, TOO_LARGE, without_repeats
-from qrom_bloqs.tables.names import Name, name_at, reject
+from qrom_bloqs.tables.gate import refuse_too_many_bits, without_repeats
+from qrom_bloqs.tables.names import Name, reject
 from qrom_bloqs.tables.numbers import read_bits, read_words
 
 __all__ = ["bits_to_words", "bitsize_needed", "read_bits", "read_words", "words_to_bits"]
@@ -17,10 +17,7 @@ def bitsize_needed(words: NDArray) -> int:
 
 def words_to_bits(words: NDArray, bitsize: int, name: Name) -> BitArray:
     """The bits of each word along a new last axis, most significant first."""
-    if words.size * bitsize > MAX_BITS:
-        raise ValueError(
-            f"{name_at(name)} has {words.size:,} words of {bitsize:,} bits, {TOO_LARGE}"
-        )
+    refuse_too_many_bits(words.size, bitsize, name)
     needed = bitsize_needed(words)
     if needed > bitsize:
         advice = f"does not fit in {bitsize} bits. This table needs a bitsize of {needed} or more"

@@ -1,5 +1,6 @@
 """Huge sizes get an answer, or an error that names the limit."""
 
+import numpy as np
 import pytest
 from qualtran import QFxp, QUInt
 
@@ -34,3 +35,11 @@ def test_the_constant_bits_of_a_wide_target_are_workspace():
 def test_a_limit_names_its_argument(call, name):
     with pytest.raises(ValueError, match=rf"^{name}=[\d,]+ is above the limit of 10"):
         call()
+
+
+@pytest.mark.parametrize(("count", "bitsize"), [(2**35, 8), (2**20, 10**5)])
+def test_words_are_held_to_the_limit_of_a_table(count, bitsize):
+    ones, dtype = np.broadcast_to(1.0, count), QUInt(bitsize)
+    for convert, to in (qb.to_words, dtype), (qb.from_words, dtype), (qb.angles_to_words, bitsize):
+        with pytest.raises(ValueError, match=r"above the limit of 2\^36 bits"):
+            convert(ones, to)
