@@ -100,6 +100,12 @@ def as_budget(value: object, name: str) -> Size | None:
     return None if value is None else as_size(value, name, minimum=0)
 
 
+def as_flag(value: object, name: str, hint: str = "") -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}.{hint}")
+    return bool(value)
+
+
 def exact(value: Size) -> Size:
     """An attrs converter: `as_size`, which leaves a bad value for the validator to name."""
     try:

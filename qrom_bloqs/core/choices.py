@@ -5,12 +5,11 @@ from functools import partial
 from typing import Generic, NamedTuple
 
 import attrs
-import numpy as np
 import sympy
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.search import BudgetError, C, Family, cheapest, only, shortage
-from qrom_bloqs.sizes import Size, as_budget, as_size
+from qrom_bloqs.sizes import Size, as_budget, as_flag, as_size
 from qrom_bloqs.tables import Table
 
 MAX_SEARCHED = 10**100
@@ -78,12 +77,7 @@ def choose(
     for name in given.keys() - {*_SHARED_OPTIONS, *choices.options}:
         known = ", ".join(_SHARED_OPTIONS + choices.options)
         raise TypeError(f"{cls.__name__} has no option {name!r}. Its options are {known}.")
-    lent = given.pop("dirty_register", False)
-    if not isinstance(lent, bool | np.bool_):
-        raise TypeError(
-            f"dirty_register must be True or False, not {lent!r}. "
-            "Give a number of qubits as dirty_budget."
-        )
+    lent = read_dirty_register(given.pop("dirty_register", False))
     options = {name: value for name, value in given.items() if value is not None}
     size = as_size(options.pop("block_size"), "block_size") if "block_size" in options else None
     controls = as_size(num_controls, "num_controls", minimum=0)
@@ -107,12 +101,16 @@ def choose(
             fixed = {name: value for name, value in options.items() if name not in _THE_JOB}
             raise shortage(families, dirty, clean).error(cls.__name__, block_size=size, **fixed)
     assert isinstance(best, cls)
-    best = attrs.evolve(best, table=table, num_controls=controls, dirty_register=bool(lent))
+    best = attrs.evolve(best, table=table, num_controls=controls, dirty_register=lent)
     if dirty is not None:
         check_budget(best.num_dirty, dirty, "dirty")
     if clean is not None:
         check_budget(best.num_clean, clean, "clean")
     return best
+
+
+def read_dirty_register(value: object) -> bool:
+    return as_flag(value, "dirty_register", " Give a number of qubits as dirty_budget.")
 
 
 def check_budget(needed: Size, budget: Size, kind: str) -> None:

@@ -109,6 +109,10 @@ class Construction(Bloq):
     def sizes_only(self) -> Self:
         return attrs.evolve(self, table=self.table.without_data()) if self.has_data() else self
 
+    def as_part(self, num_controls: Size = 0) -> Self:
+        """The same circuit as a part of a larger one, which lends it its dirty qubits."""
+        return attrs.evolve(self, num_controls=num_controls, dirty_register=True)
+
     def has_data(self) -> bool:
         return self.table.bits is not None
 
@@ -176,6 +180,11 @@ class Construction(Bloq):
     @property
     def _joined_controls(self) -> Size:
         return self.num_controls - 1 if self.is_controlled else 0
+
+    @property
+    def _planned_joins(self) -> int:
+        """The same for a budget. A symbolic number of controls is planned as one."""
+        return 0 if is_symbolic(self.num_controls) else self._joined_controls
 
     def _stages(self) -> list[Bloq]:
         stages = unroll(self.figure(), lambda loop: self.rounds(0, loop.size))

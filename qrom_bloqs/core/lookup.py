@@ -11,6 +11,7 @@ from qualtran.simulation.classical_sim import ClassicalValT
 
 from qrom_bloqs.core.choices import Choices, choose
 from qrom_bloqs.core.construction import Construction
+from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.modifiers import Inverse, native_controls, power
 from qrom_bloqs.sizes import Size, Sizes
 from qrom_bloqs.stages.base import register
@@ -87,6 +88,9 @@ class WordLookup(Lookup):
     eraser: ClassVar[Callable[..., Bloq]]
     """`Unlookup`, which enters itself here because it is made of lookups."""
 
+    is_planned: ClassVar[bool] = False
+    """Whether only planners make it, so that its unlookup may get cheaper in a later release."""
+
     @classmethod
     def build_from_data(
         cls,
@@ -139,6 +143,12 @@ class WordLookup(Lookup):
     def works_in_clean_qubits(self) -> bool:
         """Whether it has clean workspace, which its unlookup may then use too."""
         return False
+
+    def erasures(
+        self, dirty_budget: int, clean_budget: int | None, every_address: bool
+    ) -> list[Erasure]:
+        """Ways to erase the word that use the structure of this circuit."""
+        return []
 
     def unlookup(self, *args: object, **kwargs: object) -> Bloq:
         """Short for `Unlookup(self, ...)`."""

@@ -43,6 +43,22 @@ def split(bb: BloqBuilder, wire: SoquetT, sizes: tuple[Size, Size]) -> tuple[Soq
     return bb.add(Split2(*sizes), x=wire)
 
 
+def add_lent(
+    bb: BloqBuilder, bloq: Bloq, soqs: dict[str, SoquetT], num_lent: Size, inline: bool = False
+) -> dict[str, SoquetT]:
+    """Add a bloq, or its decomposition, and lend it the first of `num_lent` dirty qubits."""
+    needed = sum(register.total_bits() for register in bloq.signature if register.name == "dirty")
+    is_lent, sizes = "dirty" in soqs, (needed, num_lent - needed)
+    if is_lent:
+        used, unused = split(bb, soqs.pop("dirty"), sizes)
+        soqs |= {} if used is None else {"dirty": used}
+    names = [register.name for register in bloq.signature.rights()]
+    soqs = dict(zip(names, (bb.add_from if inline else bb.add_t)(bloq, **soqs), strict=True))
+    if is_lent:
+        soqs["dirty"] = join(bb, soqs.get("dirty"), unused, sizes)
+    return soqs
+
+
 def control_system(controlled: Bloq, num_controls: Size) -> tuple[Bloq, AddControlledT]:
     """For `get_ctrl_system`: `controlled` has a new control before the `num_controls` it had."""
 

@@ -4,7 +4,7 @@ Every qubit is a Z or an X eigenstate. These circuits keep it so: they only perm
 and flip signs. A gate that would do otherwise is recorded as a fault of its lanes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,11 @@ def to_lanes(bits: NDArray) -> int:
     return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
 
+def from_lanes(lanes: int, count: int) -> NDArray[np.uint8]:
+    packed = np.frombuffer(lanes.to_bytes(count // 8 + 1, "little"), np.uint8)
+    return np.unpackbits(packed, count=count, bitorder="little")
+
+
 class Lanes:
     """The state of every lane.
 
@@ -32,7 +37,14 @@ class Lanes:
         toffolis: The Toffoli gates met so far.
     """
 
-    def __init__(self, num_qubits: int, num_lanes: int, coin: Callable[[], int]) -> None:
+    def __init__(
+        self,
+        num_qubits: int,
+        num_lanes: int,
+        coin: Callable[[], int],
+        chosen: Mapping[int, int] = {},
+    ) -> None:
+        """`coin` gives random outcomes, except on the classical wires that have a `chosen` one."""
         self.all = (1 << num_lanes) - 1
         self.value = [0] * num_qubits
         self.x_basis = [0] * num_qubits
@@ -40,7 +52,7 @@ class Lanes:
         self.faults: dict[str, int] = {}
         self.toffolis = 0
         self._outcomes: dict[int, int] = {}
-        self._coin = coin
+        self._coin, self._chosen = coin, chosen
 
     def fault(self, lanes: int, what: str) -> None:
         if lanes:
@@ -131,7 +143,8 @@ class Lanes:
 
     def _measure(self, qubit: int, outcome: int) -> None:
         turned = self.x_basis[qubit]
-        result = self._coin() & ~turned | self.value[qubit] & turned
+        coin = self.all * self._chosen[outcome] if outcome in self._chosen else self._coin()
+        result = coin & ~turned | self.value[qubit] & turned
         self.sign ^= result & self.value[qubit] & ~turned
         self._outcomes[outcome] = result
         self.value[qubit] = self.x_basis[qubit] = 0

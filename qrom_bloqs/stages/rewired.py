@@ -45,6 +45,21 @@ class Rewired(Stage):
     num_spare: Size = 0
     label: str = ""
 
+    @classmethod
+    def by_name(
+        cls,
+        lookup: Bloq,
+        registers: tuple[Register, ...],
+        wires: Wires | None = None,
+        label: str = "",
+    ) -> "Rewired":
+        """Each of `lookup`'s registers is on the first `wires` of its name, by default ours."""
+        if any(register.is_symbolic() for register in (*registers, *lookup.signature)):
+            return cls(lookup, registers, None, label=label)
+        named = {**number_wires(registers, 0)[0], **(wires or {})}
+        qubits = (wire for r in lookup.signature for wire in named[r.name][: r.total_bits()])
+        return cls(lookup, registers, tuple(range(q, q + 1) for q in qubits), label=label)
+
     @cached_property
     def signature(self) -> Signature:
         return Signature(self.registers)
@@ -107,7 +122,7 @@ class Rewired(Stage):
 
 @attrs.frozen(cache_hash=True)
 class Flips(GateStage):
-    """X and CNOT gates that commute."""
+    """X, CNOT and Toffoli gates that together are their own inverse."""
 
     registers: tuple[Register, ...] = attrs.field(repr=False)
     run: tuple[Gate, ...] = attrs.field(repr=False)

@@ -180,6 +180,15 @@ class Table:
         row = np.ravel_multi_index(tuple(address), lengths) if lengths else 0
         return np.unpackbits(self.words.packed_rows()[row], count=self.word_size)
 
+    def words_at(self, addresses: NDArray) -> tuple[BitArray, NDArray[np.bool_]]:
+        """The word at each row of addresses, and whether the table has one there. If not, 0."""
+        lengths = self.address_lengths
+        inside = (addresses < lengths).all(axis=1).astype(bool)
+        valid = np.where(inside[:, None], addresses, 0).astype(np.int64)
+        rows = np.ravel_multi_index(tuple(valid.T), lengths) if lengths else [0]
+        words = np.unpackbits(self.words.packed_rows()[rows], axis=1, count=self.word_size)
+        return words * inside[:, None], inside
+
     def classical_word(self, vals: dict[str, ClassicalValT], num_controls: Size) -> BitArray:
         """The word that these classical inputs look up: 0 unless all the controls are on."""
         word = self.entry([vals[register.name] for register in self.selection_registers])
