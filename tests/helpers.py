@@ -8,10 +8,12 @@ from pathlib import Path
 import cirq
 import numpy as np
 import sympy
-from qualtran import Side
+from qualtran import BloqBuilder, Side
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 
+import qrom_bloqs as qb
+from qrom_bloqs.core.wiring import add_by_name, allocate
 from qrom_bloqs.stages.loading import Loading
 
 
@@ -163,3 +165,38 @@ def assert_looks_up(bloq, words, route=through_qualtran, as_phase=False, seed=0)
     np.testing.assert_allclose(
         simulate(circuit, order, before / norm, seed), after / norm, atol=1e-9
     )
+
+
+def run_on_superposition(bloq, inputs, seed=0, size=None):
+    """Random amplitudes on all values of these registers and the dirty ones, or on `size` of them.
+
+    Returns the state before and after real gates and measurements, and the registers' qubits.
+    """
+    circuit, registers = qb.to_cirq(bloq)
+    free = [
+        q.x
+        for name in registers
+        if name.startswith((*inputs, "dirty"))
+        for q in registers[name].flat
+    ]
+    rng = np.random.default_rng(seed)
+    values = np.arange(1 << len(free)) if size is None else rng.integers(1 << len(free), size=size)
+    keys = np.unique(sum((values >> i & 1) << qubit for i, qubit in enumerate(free)))
+    amplitudes = random_state(len(keys), seed)
+    before = dict(zip(keys.tolist(), amplitudes / np.linalg.norm(amplitudes), strict=True))
+    return before, simulate_sparse(circuit, before, seed), registers
+
+
+def overlap_after_erasing(lookup, erasure, seed=0, size=None):
+    """⟨before|after⟩ for a lookup from 0 and its erasure, on every value of the address."""
+    bb = BloqBuilder()
+    soqs = {
+        r.name: allocate(bb, r) if r.name.startswith("target") else bb.add_register(r)
+        for r in lookup.signature.lefts()
+    }
+    for bloq in lookup, erasure:
+        add_by_name(bb, bloq, soqs)
+    before, after, _ = run_on_superposition(
+        bb.finalize(**soqs), ("control", "selection"), seed, size
+    )
+    return sum(np.conj(amplitude) * after.get(key, 0) for key, amplitude in before.items())

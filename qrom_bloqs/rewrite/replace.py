@@ -15,11 +15,12 @@ from qualtran import Bloq
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.lookups.unlookup import Unlookup
+from qrom_bloqs.lookups.unlookup.past_end import as_in_qualtran, can_run, is_full
 from qrom_bloqs.planning.best import best_for_table
 from qrom_bloqs.rewrite.blame import attempt
-from qrom_bloqs.rewrite.past_end import as_in_qualtran, can_run, is_full, related
+from qrom_bloqs.rewrite.related import related
 from qrom_bloqs.rewrite.sites import Site, price
-from qrom_bloqs.rewrite.stand_in import StandIn, plan_eraser
+from qrom_bloqs.rewrite.stand_in import StandIn
 from qrom_bloqs.rewrite.survey import Spot
 from qrom_bloqs.tables import Table
 
@@ -39,7 +40,7 @@ class Replacement(NamedTuple):
 
     @property
     def num_clean(self) -> int:
-        return (self.core.planned if isinstance(self.core, StandIn) else self.core).num_clean
+        return (self.core.inner if isinstance(self.core, StandIn) else self.core).num_clean
 
 
 Plan: TypeAlias = dict[Spot, Replacement]
@@ -124,7 +125,7 @@ class Planner:
 
     def _price(self, site: Site, core: WordLookup | StandIn) -> int:
         if isinstance(core, StandIn):
-            core = (core.adjoint() if site.is_inverted else core).planned
+            core = (core.adjoint() if site.is_inverted else core).inner
         return price(site.controls_only.wrap(core), self._costs)
 
 
@@ -143,9 +144,11 @@ def _eraser(lookup: WordLookup, site: Site, room: Room) -> Unlookup | None:
         return None
     clean = max(room.clean - site.is_controlled, 0)
     try:
-        return plan_eraser(lookup.table, lookup.num_controls, room.dirty, clean)
+        free = attrs.evolve(lookup, dirty_register=False)
+        eraser = Unlookup(free, dirty_budget=room.dirty, clean_budget=clean, every_address=True)
     except BudgetError:
         return None
+    return eraser.with_lent_register()
 
 
 def _partner_stays(spot: Spot, staying: list[Site]) -> bool:

@@ -11,20 +11,25 @@ from qualtran import Bloq, DecomposeTypeError
 from qualtran.bloqs.data_loading.qrom import QROM
 from tqdm import tqdm
 
+from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.lookup import Lookup
+from qrom_bloqs.core.turned import count_copies, group_turned
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.gates.flat import Placed
 from qrom_bloqs.gates.source import MAX_GATES
-from qrom_bloqs.lookups.solved import SolvedErasure
 from qrom_bloqs.lookups.unlookup import Unlookup
-from qrom_bloqs.lookups.unlookup.fixup import Conditioned
 from qrom_bloqs.progress import progress as progress_bar
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.stages.transversal import Hadamards
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls
+from qrom_bloqs.verification.expected import cancels_everywhere
+from qrom_bloqs.verification.outcomes import (
+    SAMPLED_OUTCOMES,
+    has_too_many_terms,
+    with_drawn_outcomes,
+)
 from qrom_bloqs.verification.trials import Batch, target_registers
-from qrom_bloqs.verification.turned import count_copies, group_turned
 
 TRIALS = 32
 """At least 22 of these have the controls on and a random target."""
@@ -32,10 +37,6 @@ TRIALS = 32
 BATCH_SIZE = 1024
 SAMPLE_WORK = 1 << 36
 """Gates times addresses: about half a minute. A table that takes four times this is sampled."""
-
-MAX_OUTCOME_BITS = 128
-MAX_OUTCOME_TERMS = 10_000
-SAMPLED_OUTCOMES = 8
 
 
 class VerificationError(AssertionError):
@@ -125,11 +126,25 @@ def verify(
         circuit = MarkedCircuit(bloq, skip_consumers)
     except DecomposeTypeError as error:
         raise ValueError(f"verify cannot check {bloq}: {error}") from None
-    if isinstance(model, Unlookup) and _has_too_many_terms(model, circuit):
-        return _check_sampled_outcomes(model, circuit.num_qubits, limit, rng, progress)
-    report = check_circuit(bloq, table, circuit, limit, rng, progress)
-
     notes = []
+    if has_too_many_terms(circuit):
+        for _ in range(SAMPLED_OUTCOMES):
+            drawn = with_drawn_outcomes(circuit, rng)
+            report = check_circuit(bloq, table, drawn, limit, rng, progress)
+        notes.append(
+            "The circuit for all outcomes is too large to run, so these are the circuits of "
+            f"{SAMPLED_OUTCOMES} sampled outcomes."
+        )
+    else:
+        report = check_circuit(bloq, table, circuit, limit, rng, progress)
+
+    if isinstance(model, Unlookup | Erasure) and report.num_past_end:
+        notes.append(
+            "It cancels its lookup past the end too, signs included."
+            if cancels_everywhere(model)
+            else "Past the end, only the qubits were checked: there the pair of lookup and "
+            "unlookup need not cancel. It does with every_address=True."
+        )
     if model.num_controls:
         notes.append("The controls were on in three trials of four, and off in the rest.")
     if circuit.num_consumers:
@@ -186,30 +201,8 @@ def check_circuit(
     return Report(str(bloq), *sizes, trials, met, circuit.num_qubits)
 
 
-def _check_sampled_outcomes(
-    unlookup: Unlookup, num_qubits: int, limit: int | None, rng: random.Random, progress: bool
-) -> Report:
-    """The fixed circuit grows with the square or cube of the word, so run `fixup(s)` for some s."""
-    table = unlookup.table
-    words = [int.from_bytes(row.tobytes()) for row in table.words.packed_rows()]
-    for _ in range(SAMPLED_OUTCOMES):
-        outcome = rng.getrandbits(table.word_size)
-        mask = outcome << (-table.word_size % 8)
-        phases = np.array([[(word & mask).bit_count() % 2] for word in words], np.uint8)
-        fixup = unlookup.fixup(outcome)
-        expected = table.with_word(1).with_bits(phases)
-        report = check_circuit(fixup, expected, MarkedCircuit(fixup, False), limit, rng, progress)
-    if report.toffolis != count_toffolis(unlookup):
-        raise VerificationError(f"{unlookup} counts other Toffolis than its fixups run.")
-    note = (
-        "The circuit for all outcomes is too large to run, so these are the phase lookups of "
-        f"{SAMPLED_OUTCOMES} sampled outcomes."
-    )
-    return attrs.evolve(report, name=str(unlookup), num_qubits=num_qubits, notes=(note,))
-
-
 def _table_of(bloq: object) -> Table:
-    if not isinstance(bloq, Lookup | Unlookup | SolvedErasure | QROM):
+    if not isinstance(bloq, Lookup | Unlookup | Erasure | QROM):
         raise TypeError(
             f"verify cannot check {bloq}: it knows what lookups, phase lookups, streaming lookups "
             "and unlookups should do, and no other bloqs."
@@ -218,15 +211,6 @@ def _table_of(bloq: object) -> Table:
     if table.bits is None:
         raise ValueError(f"verify cannot check {bloq}, which has no data. Use build_from_data.")
     return table
-
-
-def _has_too_many_terms(unlookup: Unlookup, circuit: MarkedCircuit) -> bool:
-    stages = [step.stage for step in circuit.steps if isinstance(step, Placed)]
-    return (
-        unlookup.table.word_size > MAX_OUTCOME_BITS
-        or circuit.count_gates() > MAX_GATES
-        or any(isinstance(s, Conditioned) and s.num_terms > MAX_OUTCOME_TERMS for s in stages)
-    )
 
 
 def _starts_with_hadamards(bloq: Bloq, table: Table, circuit: MarkedCircuit) -> bool:

@@ -27,9 +27,11 @@ class MarkedCircuit(FlatCircuit):
     Attributes:
         model: The lookup that the gates should act as. The qubits of a `CtrlSpec` are more controls
             of it, flipped before and after where they are active on 0.
+        outcomes: The results that measurements are given, by classical wire. The rest are random.
     """
 
     def __init__(self, bloq: Bloq, skip_consumers: bool) -> None:
+        self.outcomes: dict[int, int] = {}
         self.num_consumers = 0
         self.skipped_toffolis = 0
         self.model, values = with_plain_controls(bloq)

@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from qualtran import Bloq, Register, Side
 
 from qrom_bloqs.core.lookup import PhaseLookup
+from qrom_bloqs.core.turned import Turned, run_turned
 from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.lanes import Lanes, to_lanes
 from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import Checkpoint, MarkedCircuit, cannot_check_consumer
-from qrom_bloqs.verification.turned import Turned, run_turned
+from qrom_bloqs.verification.expected import expected_at
 
 _WRONG_WORD = "the word is wrong"
 
@@ -48,15 +49,17 @@ class Batch:
         self._bloq, self._table, self._circuit = bloq, table, circuit
         self._addresses, self._trials, self._x_basis, self._rng = addresses, trials, x_basis, rng
         self._size = len(addresses) * trials
-        self.lanes = Lanes(circuit.num_qubits, self._size, self._random)
+        self.lanes = Lanes(circuit.num_qubits, self._size, self._random, circuit.outcomes)
         self._even = self._per_trial(np.arange(trials) % 2 == 0)
 
-        lengths = table.address_lengths
-        inside = (addresses < lengths).all(axis=1).astype(bool)
-        self._inside = self._per_address(inside)
+        expected = expected_at(bloq, table, addresses)
+        self._given = self._per_address(expected.is_given)
+        self._inside = self._per_address(expected.is_checked)
         self._targets = target_registers(bloq, table)
         self._set_address()
-        self._words = self._expected_words(inside, lengths, self._set_controls())
+        active = self._set_controls()
+        self._words = [self._per_address(column) & active for column in expected.words.T]
+        self.lanes.sign = self._per_address(expected.signs) & active
         self._set_others()
         self._before = list(self.lanes.value)
         self._held: tuple[int, dict[str, int], int] = (0, {}, 0)
@@ -123,14 +126,6 @@ class Batch:
             self.lanes.value[wire] = on | self.lanes.all & ~off
         return on
 
-    def _expected_words(self, inside: NDArray, lengths: list[int], active: int) -> list[int]:
-        """For each bit of the table's word, the lanes that should load a 1."""
-        valid = np.where(inside[:, None], self._addresses, 0).astype(np.int64)
-        rows = np.ravel_multi_index(tuple(valid.T), lengths) if lengths else [0]
-        packed = self._table.words.packed_rows()[rows]
-        bits = np.unpackbits(packed, axis=1, count=self._table.word_size)
-        return [self._per_address(column) & active & self._inside for column in bits.T]
-
     def _set_others(self) -> None:
         value, inputs = self.lanes.value, self._circuit.inputs
         fixed = {"control", *(register.name for register in self._table.selection_registers)}
@@ -142,7 +137,7 @@ class Batch:
         nonzero = self._per_trial(np.arange(self._trials) > 1)
         for wire, word in zip(self._target_wires(inputs), self._words, strict=False):
             erased = self._targets[0].side is Side.LEFT
-            value[wire] = word | value[wire] & ~self._inside if erased else value[wire] & nonzero
+            value[wire] = word | value[wire] & ~self._given if erased else value[wire] & nonzero
             self.lanes.x_basis[wire] = self.lanes.all if self._x_basis else 0
 
     def _checkpoint(self, point: Checkpoint) -> None:

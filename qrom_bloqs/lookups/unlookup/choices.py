@@ -8,7 +8,7 @@ from qualtran import Bloq
 from qualtran.symbolics import is_symbolic
 from sympy.printing.latex import tex_greek_dictionary
 
-from qrom_bloqs.core.choices import choose
+from qrom_bloqs.core.choices import check_budget, choose
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
 from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
@@ -32,8 +32,12 @@ def plan_fixup(
     dirty_budget: Size | None,
     clean_budget: Size | None,
     options: dict[str, object],
+    num_reserved: int = 0,
 ) -> tuple[PhaseLookup, Size | None]:
-    """The phase lookup with no data, and its dirty qubits if not all beyond the measured ones."""
+    """The phase lookup with no data, and its dirty qubits if not all beyond the measured ones.
+
+    The last `num_reserved` of the measured qubits come out of the clean budget.
+    """
     if not (cls is None or isinstance(cls, type) and issubclass(cls, PhaseLookup)):
         names = ", ".join(known.__name__ for known in _PHASE_LOOKUPS)
         raise TypeError(f"phase_lookup must be one of the classes {names}, not {cls!r}.")
@@ -54,8 +58,10 @@ def plan_fixup(
     if cls is None and (options or clean is None and inherits):
         classes = [DensePhaseLookup if "num_dirty" in options else CleanPhaseLookup]
 
+    if clean is not None:
+        check_budget(num_reserved, clean, "clean")
     b, plans, refusals = table.word_size, [], []
-    room = None if clean is None else clean + b
+    room = None if clean is None else clean + b - num_reserved
     total = None if dirty is None else dirty + (b if room is None else room)
     for candidate in classes:
         given = {"block_size": block_size, "dirty_budget": total, "clean_budget": room, **options}
@@ -66,9 +72,10 @@ def plan_fixup(
             refusals.append(error)
     if not plans:
         also = "" if clean is None else f"{clean} clean ones, "
+        nearest = min(refusals, key=lambda error: error.least_clean)
         raise BudgetError(
             f"Unlookup has {dirty} dirty qubits from its budget or lent register, {also}and "
-            f"{b} measured ones: {min(refusals, key=lambda error: error.least_clean)}"
+            f"{b - num_reserved} measured ones: {nearest}"
         )
     plan = min(plans, key=lambda plan: plan.rank)
     if room is None:

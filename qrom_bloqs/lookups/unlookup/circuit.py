@@ -1,12 +1,7 @@
-"""Erasing a lookup's targets by measurement.
-
-References:
-    Berry et al. 2019, arXiv:1902.02134, for uncomputation by measurement.
-    Motlagh and Pocrnic, Halving the cost of QROM, arXiv:2605.20334, for doing it with SelectCopy.
-"""
+"""`Unlookup`, the public face of the ways to erase a lookup's targets."""
 
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import cirq
@@ -30,18 +25,17 @@ from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 from qualtran.simulation.classical_sim import ClassicalValT
 
+from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
 from qrom_bloqs.core.modifiers import OnValues, native_controls, power
-from qrom_bloqs.core.wiring import add_by_name, allocate, join, split
+from qrom_bloqs.core.wiring import add_lent, allocate
 from qrom_bloqs.costs import lookup_width
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.lookups.dense import DenseQROM
-from qrom_bloqs.lookups.unlookup.choices import plan_fixup
-from qrom_bloqs.lookups.unlookup.fixup import Fixup
-from qrom_bloqs.sizes import Size, Sizes, is_sequence, plain
-from qrom_bloqs.stages import Layout
+from qrom_bloqs.lookups.unlookup.measured import Measured
+from qrom_bloqs.lookups.unlookup.ways import erased_lookup, plan_erasures, plan_measured, table_of
+from qrom_bloqs.sizes import Size, Sizes, as_flag, is_sequence
 from qrom_bloqs.stages.base import lookup_symbol, register
-from qrom_bloqs.stages.transversal import Forget, Measure
 from qrom_bloqs.tables import Table
 
 
@@ -53,6 +47,9 @@ class Unlookup(Bloq):
     lookup then removes. Its Toffolis are the same for every s, and its Clifford count is that of
     the worst s. The measured qubits serve as workspace on top of the budget.
 
+    Where `best_qrom` found structure in the data, the unlookup uses that too, unless you choose
+    `phase_lookup`, `block_size` or an option. It never takes more Toffolis than that lookup.
+
     Args:
         lookup: One of our lookups, or Qualtran's `QROM` or `SelectSwapQROM`. For one under a
             `CtrlSpec`, the result is the unlookup under the same.
@@ -63,6 +60,8 @@ class Unlookup(Bloq):
             as the lookup used. It never uses more than a lent register has.
         clean_budget: The clean qubits that it may use, for anything. By default, as many as a
             lookup with clean workspace used, and for any other, as many as the walks need.
+        every_address: Cancel the lookup at every value of the address register, signs included.
+            Without this, the two need not cancel past the table's end.
         options: Those of the phase lookup alone, such as `num_flags` and `spread`.
 
     Registers:
@@ -72,9 +71,11 @@ class Unlookup(Bloq):
     """
 
     lookup: WordLookup | QROM | SelectSwapQROM
-    _plan: PhaseLookup
+    _plan: PhaseLookup | None
     _num_lent: Size = attrs.field(repr=False)
     _num_borrowed: Size | None = attrs.field(default=None, repr=False)
+    every_address: bool = attrs.field(default=False, repr=False)
+    _shortcut: Erasure | None = attrs.field(default=None, repr=False)
 
     get_ctrl_system = native_controls
     __pow__ = power
@@ -91,63 +92,89 @@ class Unlookup(Bloq):
         block_size: Size | None = None,
         dirty_budget: Size | None = None,
         clean_budget: Size | None = None,
+        *,
+        every_address: bool = False,
         **options: object,
     ) -> None:
-        source = lookup.last_lookup if isinstance(lookup, WordLookup) else lookup
-        budgets = dirty_budget, clean_budget
-        plan, borrowed = plan_fixup(
-            source, _table_of(source), phase_lookup, block_size, *budgets, options
+        source = erased_lookup(lookup, as_flag(every_address, "every_address"))
+        asked = source, dirty_budget, clean_budget, bool(every_address)
+        if phase_lookup is None and block_size is None and not options:
+            ways = plan_erasures(*asked)
+        else:
+            ways = [plan_measured(*asked, phase_lookup, block_size, options)]
+        measured = next((way for way in ways if isinstance(way, Measured)), None)
+        self.__attrs_init__(
+            source,
+            measured and measured.plan,
+            source.num_dirty if getattr(source, "dirty_register", False) else 0,
+            measured and measured.num_borrowed,
+            bool(every_address),
+            None if ways[0] is measured else ways[0],
         )
-        lent = source.num_dirty if getattr(source, "dirty_register", False) else 0
-        self.__attrs_init__(source, plan, lent, borrowed)
 
-    def _replace(self, lookup: Bloq, plan: PhaseLookup, num_lent: Size) -> Self:
+    def _replace(self, **changes: Any) -> Self:
         other = object.__new__(type(self))
-        other.__attrs_init__(lookup, plan, num_lent, self._num_borrowed)
+        fields: dict = {field.alias: getattr(self, field.name) for field in attrs.fields(Unlookup)}
+        other.__attrs_init__(**fields | changes)
         return other
 
     def with_lent_register(self) -> Self:
-        return self._replace(self.lookup, self._plan, self.num_dirty)
+        return self._replace(num_lent=self.num_dirty)
 
     def with_lookup(self, lookup: Bloq) -> Self:
-        """The same circuit for another lookup of the same sizes."""
-        return self._replace(lookup, self._plan, self._num_lent)
+        """The circuit for another lookup of the same sizes. It relies on no structure."""
+        return self._replace(lookup=lookup, plan=self._measured.plan, shortcut=None)
 
     @cached_property
     def table(self) -> Table:
-        return _table_of(self.lookup)
+        return table_of(self.lookup)
+
+    @cached_property
+    def _measured(self) -> Measured:
+        if self._plan is None:
+            raise ValueError(
+                f"No phase lookup of all {self.table.num_entries:,} addresses is behind this "
+                f"unlookup: it uses the structure of {self.lookup}."
+            )
+        return Measured(
+            table=self.table,
+            block_size=1,
+            num_controls=self._plan.num_controls,
+            lookup=self.lookup,
+            plan=self._plan,
+            num_borrowed=self._num_borrowed,
+            every_address=self.every_address,
+        )
+
+    @cached_property
+    def _way(self) -> Erasure:
+        return attrs.evolve(self._shortcut or self._measured, dirty_register=self.dirty_register)
 
     @property
     def block_size(self) -> Size:
-        return self._plan.block_size
+        return (self._plan or self._way).block_size
 
     @property
     def num_controls(self) -> Size:
-        return self._plan.num_controls
+        return self._way.num_controls
 
     @property
     def dirty_register(self) -> bool:
         return self._num_lent != 0
 
-    @cached_property
+    @property
     def num_dirty(self) -> Size:
         """The dirty qubits beyond the measured ones."""
-        if self._num_borrowed is not None:
-            return self._num_borrowed
-        return _excess(self._plan.num_dirty, self.table.word_size)
+        return self._way.num_dirty
 
     @property
     def num_clean(self) -> Size:
         """The clean ancillas beyond the measured qubits that the workspace leaves over."""
-        return _excess(self._plan.num_clean, self.table.word_size - self._num_recycled)
+        return self._way.num_clean
 
     @property
     def num_toffolis(self) -> Size:
-        return self._plan.num_toffolis
-
-    @property
-    def _num_recycled(self) -> Size:
-        return plain(self._plan.num_dirty - self.num_dirty)
+        return self._way.num_toffolis
 
     def has_data(self) -> bool:
         return self.table.bits is not None
@@ -171,22 +198,9 @@ class Unlookup(Bloq):
             bits = Table.from_data([[value] for value in values], widths).entry([])
         except ValueError as error:
             raise ValueError(f"The outcome {outcome} does not fit the word: {error}") from None
-        return attrs.evolve(self._fixup.for_outcome(bits), dirty_register=self.dirty_register)
-
-    @cached_property
-    def _fixup(self) -> Fixup:
-        return Fixup(
-            table=self.table,
-            block_size=self.block_size,
-            num_controls=self.num_controls,
-            dirty_register=True,
-            plan=self._plan,
-        )
-
-    @property
-    def _stages(self) -> tuple[Bloq, Bloq, Bloq]:
-        layout = Layout(self.table, 1)
-        return Measure(layout), self._fixup, Forget(layout)
+        fixup = self._measured.fixup
+        with_signs = np.pad(bits, (0, fixup.table.word_size - len(bits)), constant_values=1)
+        return attrs.evolve(fixup.for_outcome(with_signs), dirty_register=self.dirty_register)
 
     @cached_property
     def signature(self) -> Signature:
@@ -200,49 +214,27 @@ class Unlookup(Bloq):
         )
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
-        measure, fixup, forget = self._stages
-        workspace = self._num_recycled, self.num_dirty
-        lent = self.num_dirty, self._num_lent - self.num_dirty
+        return add_lent(bb, self._way, soqs, self._num_lent, inline=True)
 
-        add_by_name(bb, measure, soqs)
-        recycled = bb.allocate(workspace[0]) if workspace[0] != 0 else None
-        if self.dirty_register:
-            dirty, unused = split(bb, soqs["dirty"], lent)
-        else:
-            dirty = bb.allocate(self.num_dirty, dirty=True) if self.num_dirty != 0 else None
-        soqs["dirty"] = join(bb, recycled, dirty, workspace)
-        add_by_name(bb, fixup, soqs)
-        recycled, dirty = split(bb, soqs.pop("dirty"), workspace)
-        if self.dirty_register:
-            soqs["dirty"] = join(bb, dirty, unused, lent)
-        elif dirty is not None:
-            bb.free(dirty, dirty=True)
-        if recycled is not None:
-            bb.free(recycled)
-        add_by_name(bb, forget, soqs)
-        return soqs
-
-    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:
-        return dict.fromkeys(self._stages, 1)
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, Size]:
+        return self._way.build_call_graph(ssa)
 
     def my_static_costs(self, cost_key: CostKey) -> Size:
         return lookup_width(self) if isinstance(cost_key, QubitCount) else NotImplemented
 
     def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
-        word = self.table.classical_word(vals, self.num_controls)
-        for name, expected in self.table.target_values(word).items():
-            found = vals.pop(name)
-            if np.any(np.asarray(found, object) != expected):
-                raise ValueError(f"Unlookup cannot erase {name}={found}: its word is {expected}.")
-        return vals
+        return self._way.on_classical_vals(**vals)
 
     def as_cirq_op(self, qubit_manager: cirq.QubitManager, **cirq_quregs: np.ndarray) -> tuple:
         # Qualtran's own conversion cannot carry classical wires.
         return as_circuit_operation(self, qubit_manager, cirq_quregs)
 
     def with_control(self) -> Self:
-        lookup = attrs.evolve(self.lookup, num_controls=self.num_controls + 1)
-        return self._replace(lookup, self._plan.with_control(), self._num_lent)
+        return self._replace(
+            lookup=attrs.evolve(self.lookup, num_controls=self.num_controls + 1),
+            plan=self._plan and self._plan.with_control(),
+            shortcut=self._shortcut and self._shortcut.with_control(),
+        )
 
     def adjoint(self) -> Bloq:
         return Relookup(self)
@@ -269,8 +261,8 @@ class Relookup(Bloq):
         for needed in lookup.signature.lefts():
             if needed.name not in soqs:
                 soqs[needed.name] = allocate(bb, needed)
-        add_by_name(bb, lookup, soqs)
-        return soqs
+        lent = sum(r.total_bits() for r in self.signature if r.name == "dirty")
+        return add_lent(bb, lookup, soqs, lent)
 
     @property
     def num_controls(self) -> Size:
@@ -284,20 +276,6 @@ class Relookup(Bloq):
 
 
 WordLookup.eraser = Unlookup
-
-
-def _table_of(lookup: Bloq) -> Table:
-    if isinstance(lookup, WordLookup):
-        return lookup.table
-    if type(lookup) in (QROM, SelectSwapQROM):
-        return Table.from_qualtran(lookup)
-    raise TypeError(
-        f"Unlookup needs a lookup with targets and no junk, ours or Qualtran's QROM, not {lookup}."
-    )
-
-
-def _excess(need: Size, have: Size) -> Size:
-    return plain(sympy.Max(0, need - have))
 
 
 @bloq_example(generalizer=[ignore_alloc_free, ignore_split_join])

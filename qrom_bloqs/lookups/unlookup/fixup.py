@@ -15,6 +15,7 @@ from qrom_bloqs.core.construction import Construction
 from qrom_bloqs.core.figure import Figure, Loop, unroll
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.source import GateSource
+from qrom_bloqs.lookups.unlookup.past_end import as_run
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.base import GateStage
@@ -69,6 +70,28 @@ class Fixup(Construction):
 
     def _conditioned(self, stage: Bloq) -> Bloq:
         return Conditioned(stage, self) if isinstance(stage, Loading) else stage
+
+
+@attrs.frozen(kw_only=True)
+class FixupAsRun(Fixup):
+    """The same for the words and signs that `lookup` loads at all addresses, if it has data.
+
+    Finding those can take seconds, so `table` has only their sizes, which is all that counts need.
+    """
+
+    lookup: Bloq | None = attrs.field(repr=False)
+
+    @cached_property
+    def _words(self) -> BitArray:
+        if self.lookup is None:
+            raise ValueError(f"{self.table} has sizes but no data. Build it with build_from_data.")
+        return as_run(self.lookup).words.array()
+
+    def has_data(self) -> bool:
+        return self.lookup is not None
+
+    def __str__(self) -> str:
+        return Fixup.__name__
 
 
 @attrs.frozen
@@ -128,7 +151,7 @@ class Conditioned(GateStage):
         terms: dict[tuple[int, ...], Loading] = {}
         for size in range(1, max(degrees.values(), default=0) + 1):
             for bits in itertools.combinations(range(b), size):
-                stage = self._stage_of(self.fixup.for_outcome(np.bincount(bits, minlength=b)))
+                stage = self.stage_of(self.fixup.for_outcome(np.bincount(bits, minlength=b)))
                 parts = (part for n in range(1, size) for part in itertools.combinations(bits, n))
                 summands = stage, *(terms[part] for part in parts)
                 fields = {
@@ -138,7 +161,7 @@ class Conditioned(GateStage):
                 terms[bits] = attrs.evolve(stage, **fields)
         return terms
 
-    def _stage_of(self, lookup: Construction) -> Loading:
+    def stage_of(self, lookup: Construction) -> Loading:
         """The stage that ours stands for, in a lookup with data."""
         k = getattr(self.stage, "index", 0)
         stages = unroll(lookup.figure(), lambda loop: loop.round(k) if k < loop.size else [])
