@@ -97,7 +97,7 @@ def test_never_dearer_than_qrom_on_runs():
 def test_runs_in_the_state_vector():
     data = [3] * 8 + [1] * 4 + [2, 0, 0]
     bloq = qb.best_qrom(data, dirty_budget=4, dirty_register=True)
-    assert (toffolis(bloq), bloq.num_dirty) == (3, 0)
+    assert (toffolis(bloq), bloq.num_dirty) == (2, 0)
     assert flattened_gates(bloq) == counted_gates(bloq)
     assert_looks_up(bloq, data)
 
@@ -105,7 +105,7 @@ def test_runs_in_the_state_vector():
 def test_runs_can_fit_a_clean_budget_that_nothing_else_does():
     assert toffolis(qb.best_qrom([1] * 512 + [2] * 512, dirty_budget=0, clean_budget=0)) == 0
     with pytest.raises(ValueError, match="at least 5 clean.*clean_budget=0"):
-        qb.best_qrom(range(1024), dirty_budget=0, clean_budget=0)
+        qb.best_qrom(random_table(1024, 10), dirty_budget=0, clean_budget=0)
 
 
 def test_a_budget_of_zero_still_gives_a_lookup():

@@ -10,6 +10,7 @@ import qualtran
 
 import qrom_bloqs as qb
 from qrom_bloqs import stored
+from qrom_bloqs.lookups.runs import RunSkippingQROM
 from tests.stored.held import BITS, DATA, FOLDER, facts, named_0_1_0, named_0_2_0
 
 
@@ -24,7 +25,7 @@ def stored_bloqs():
         qb.StreamingQROM.build_from_data(DATA, BITS, block_size=2),
         qb.SelectSwapDirtyQROM.build_from_data(DATA, block_size=2),
         qb.SelectCopyPhaseLookup.build_from_data(BITS, block_size=2),
-        qb.best_qrom([1] * 32 + DATA, dirty_budget=0),
+        RunSkippingQROM.build_from_data([1] * 32 + DATA),
     ]
 
 

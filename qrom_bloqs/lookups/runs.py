@@ -6,25 +6,29 @@ from typing import Self
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from qualtran import bloq_example
 
 from qrom_bloqs.core.choices import check_budget
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.core.planned import PlannedLookup
 from qrom_bloqs.sizes import Size, as_budget
 from qrom_bloqs.stages import Select
 from qrom_bloqs.tables import Bits, Table
 
 
 @attrs.frozen(kw_only=True)
-class RunSkippingQROM(WordLookup):
+class RunSkippingQROM(PlannedLookup):
     """Unary iteration that stops at any subtree whose entries are all equal.
 
     `best_qrom` returns it where long runs make it the cheapest. Its Toffolis depend on the data.
     """
 
     block_size: Size = attrs.field(default=1, validator=attrs.validators.in_((1,)))
+
+    def with_data(self, *data: ArrayLike) -> WordLookup:
+        return super().with_data(*data) if self.request else WordLookup.with_data(self, *data)
 
     @classmethod
     def build_from_table(cls, table: Table, num_controls: Size = 0, **options: object) -> Self:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from qrom_bloqs.sizes import ceil_log2
 from qrom_bloqs.tables.bits import BitArray, Bits
@@ -23,11 +24,13 @@ class Reduction(NamedTuple):
         fixed: Address bits, each with the value without which the word is 0.
         unused: Address bits on which no entry depends.
         sums: Bits of the word, each with the other bits and the constant whose XOR it is.
+        parities: Bits of the word, each with the address bits that are XORed into it besides.
     """
 
     fixed: tuple[tuple[tuple[int, int], int], ...] = ()
     unused: tuple[tuple[int, int], ...] = ()
     sums: tuple[tuple[int, tuple[int, ...], int], ...] = ()
+    parities: tuple[tuple[int, tuple[tuple[int, int], ...]], ...] = ()
 
     @property
     def num_idle(self) -> int:
@@ -35,20 +38,27 @@ class Reduction(NamedTuple):
         return len(self.unused) + len(self.sums)
 
 
-def reduce_once(table: Table) -> tuple[Reduction, Table] | None:
-    """The first kind of structure that the table has. What is left may have another."""
+def reductions(table: Table) -> Iterator[tuple[Reduction, Table]]:
+    """The first kind of structure that the table has. What is left may have another.
+
+    Parities of the address come as a second choice, since under a control they are not free.
+    """
     rows = table.words.packed_rows().reshape(*table.shape, -1)
-    if sums := _sums(table.words):
-        kept = np.setdiff1d(np.arange(table.word_size), [bit for bit, *_ in sums])
-        if not kept.size:
-            return None  # A constant is free as it is.
-        smaller = Table.from_bitsize(table.shape, kept.size)
-        return Reduction(sums=sums), smaller.with_bits(table.words.array()[:, kept])
+    if (plain := _sums(table, [])).sums:
+        if len(plain.sums) < table.word_size:  # A constant is free as it is.
+            yield plain, _without_sums(table, plain)
+        return
     if fixed := tuple(_fixed_bits(rows)):
-        return Reduction(fixed=fixed), _where(table, rows, dict(fixed))
-    if unused := tuple(_unused_bits(rows)):
-        return Reduction(unused=unused), _where(table, rows, dict.fromkeys(unused, 0))
-    return None
+        yield Reduction(fixed=fixed), _where(table, rows, dict(fixed))
+    elif unused := tuple(_unused_bits(rows)):
+        yield Reduction(unused=unused), _where(table, rows, dict.fromkeys(unused, 0))
+    if len((affine := _sums(table, [*_address_bits(rows)])).sums) == table.word_size:
+        # One bit stays for the smaller table, which is only its constant.
+        constant = np.full((table.num_entries, 1), affine.sums[0][2], np.uint8)
+        smaller = Table.from_bitsize(table.shape, 1).with_bits(constant)
+        yield affine._replace(sums=affine.sums[1:]), smaller
+    elif affine.sums:
+        yield affine, _without_sums(table, affine)
 
 
 def dependent_columns(matrix: BitArray) -> Iterator[tuple[int, int]]:
@@ -64,26 +74,43 @@ def dependent_columns(matrix: BitArray) -> Iterator[tuple[int, int]]:
             yield j, summands
 
 
-def _sums(words: Bits) -> tuple[tuple[int, tuple[int, ...], int], ...]:
-    def among(packed: BitArray) -> Iterator[tuple[int, int]]:
+def _sums(table: Table, address: list[tuple[int, int]]) -> Reduction:
+    """The word's bits that are XORs of 1, of its earlier bits and of these address bits."""
+    words, n = table.words, len(address)
+
+    def among(entries: NDArray) -> Iterator[tuple[int, int]]:
+        packed, axes = words.packed_rows()[entries], np.unravel_index(entries, table.shape)
+        read = [(axes[axis] >> bit & 1).astype(np.uint8) for axis, bit in address]
+        matrix = np.column_stack([*read, np.unpackbits(packed, axis=1, count=words.columns)])
         # Against the first entry, a constant drops out.
-        return dependent_columns(np.unpackbits(packed ^ packed[0], axis=1, count=words.columns))
+        return ((j - n, mask) for j, mask in dependent_columns(matrix ^ matrix[0]) if j >= n)
 
     if words.columns > _WIDEST:
-        return ()
-    rows = words.packed_rows()
-    if words.rows > 2 * (size := words.columns + _SAMPLE):
-        sample = rows[np.random.default_rng(0).integers(words.rows, size=size)]
+        return Reduction()
+    if words.rows > 2 * (size := n + words.columns + _SAMPLE):
+        sample = np.random.default_rng(0).integers(words.rows, size=size)
         if next(among(sample), None) is None:
-            return ()
-    first, sums = np.unpackbits(rows[0]).tolist(), []
-    for j, mask in among(rows):
-        summands = []
-        while mask:
-            summands.append(mask.bit_length() - 1)
-            mask ^= 1 << summands[-1]
-        sums.append((j, tuple(summands[::-1]), (first[j] + sum(first[i] for i in summands)) % 2))
-    return tuple(sums)
+            return Reduction()
+    first, sums, parities = np.unpackbits(words.packed_rows()[0]).tolist(), [], []
+    for j, mask in among(np.arange(words.rows)):
+        summands = _set_bits(mask >> n)
+        sums.append((j, summands, (first[j] + sum(first[i] for i in summands)) % 2))
+        if read := _set_bits(mask % (1 << n)):
+            parities.append((j, tuple(address[i] for i in read)))
+    return Reduction(sums=tuple(sums), parities=tuple(parities))
+
+
+def _set_bits(mask: int) -> tuple[int, ...]:
+    found = []
+    while mask:
+        found.append(mask.bit_length() - 1)
+        mask ^= 1 << found[-1]
+    return tuple(found[::-1])
+
+
+def _without_sums(table: Table, reduction: Reduction) -> Table:
+    kept = np.setdiff1d(np.arange(table.word_size), [bit for bit, *_ in reduction.sums])
+    return Table.from_bitsize(table.shape, kept.size).with_bits(table.words.array()[:, kept])
 
 
 def _address_bits(rows: BitArray) -> Iterator[tuple[int, int]]:

@@ -11,7 +11,7 @@ import sympy
 from qualtran import BloqBuilder, CtrlSpec, Side
 from qualtran.simulation.classical_sim import do_phased_classical_simulation
 
-from qrom_bloqs import VerificationError, to_cirq, to_qasm, verify
+from qrom_bloqs import VerificationError, best_qrom, to_cirq, to_qasm, verify
 from qrom_bloqs.core.wiring import add_by_name
 from qrom_bloqs.gates.classical import IfOutcomes, SplitBits
 from qrom_bloqs.lookups.solved import solved_lookup, stages
@@ -170,11 +170,13 @@ def test_unlookup():
     verify(ORDINARY.unlookup().controlled())
 
 
-@pytest.mark.parametrize("lookup", [ORDINARY, WITH_GUESTS], ids=["ordinary", "fresh"])
-def test_with_data_solves_anew_in_the_same_qubits(lookup):
-    words = random_table(27, lookup.table.word_size, 5)
+@pytest.mark.parametrize("fresh", [False, True])
+def test_with_data_solves_anew_in_the_same_qubits(fresh):
+    lookup = best_qrom(random_table(27, 5), clean_budget=14, allocate_target=fresh)
+    words = random_table(27, 5, 5)
     other = lookup.with_data(words)
-    assert other.signature == lookup.signature and other.num_clean <= lookup.clean_budget
+    assert str(lookup) == str(other) == "SolvedQROM"
+    assert other.signature == lookup.signature and other.num_clean <= 14
     assert other.data[0].tolist() == words.tolist()
     verify(other)
 

@@ -283,7 +283,7 @@ def test_repeats_are_counted_and_tables_of_other_shapes_kept_apart():
     assert [change.replacement.table.shape for change in after.changes] == [(7, 8), (8, 7)]
 
 
-def test_qualtrans_ordinary_route_takes_the_result():
+def test_qualtrans_ordinary_route_takes_the_result(large_ways):
     after = qb.borrow_idle_qubits(beside(QROM.build_from_data(DATA[:16] % 2), 2))
     assert after.changes[0].num_lent
     expected = cirq.kron(QROM.build_from_data(DATA[:16] % 2).tensor_contract(), np.eye(4))

@@ -93,7 +93,7 @@ def test_a_lookup_whose_target_lives_on_is_not_measured():
     for _ in range(2):
         b.add(LOOKUP, "x", "y")
     (change,) = qb.borrow_idle_qubits(b.box(), extra_clean=10).changes
-    assert (type(change.replacement), change.calls) == (qb.CleanQROM, 2)
+    assert change.replacement.signature.thru_registers_only and change.calls == 2
 
 
 def test_the_report_names_the_qubits_that_would_help():

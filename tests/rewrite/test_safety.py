@@ -13,7 +13,7 @@ from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 
 import qrom_bloqs as qb
-from qrom_bloqs.rewrite import past_end
+from qrom_bloqs.lookups.unlookup import past_end
 from qrom_bloqs.rewrite.widths import Widths
 from qrom_bloqs.tables import Table
 from tests.helpers import qubits, random_table
@@ -116,13 +116,13 @@ def test_an_erasure_cancels_words_and_signs_at_every_address(length, clean):
         assert_acts_alike(before.controlled(spec), after.controlled(spec), addresses)
 
 
-def test_an_erasure_without_the_signs_is_caught(monkeypatch):
+def test_an_erasure_without_the_signs_is_caught(monkeypatch, large_ways):
     def unsigned(lookup):
         table = past_end.as_run(lookup)
         assert table.words.array()[:, -1].any()
         return table.with_bits(table.words.array() * np.array([1, 1, 1, 0], np.uint8))
 
-    monkeypatch.setattr("qrom_bloqs.rewrite.stand_in.as_run", unsigned)
+    monkeypatch.setattr("qrom_bloqs.lookups.unlookup.fixup.as_run", unsigned)
     with pytest.raises(AssertionError, match="approx|Obtained"):
         test_an_erasure_cancels_words_and_signs_at_every_address(75, 20)
 

@@ -10,20 +10,14 @@ from functools import cached_property
 from typing import Any
 
 import attrs
-import cirq
-import numpy as np
-from numpy.typing import ArrayLike
 from qualtran import Adjoint, Bloq, Register, Side, bloq_example
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
-from qualtran.simulation.classical_sim import ClassicalValT
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.construction import Construction
+from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.figure import Figure
-from qrom_bloqs.core.lookup import WordLookup
-from qrom_bloqs.core.modifiers import Inverse, native_controls, power
-from qrom_bloqs.core.search import BudgetError
-from qrom_bloqs.gates.cirq_ops import as_circuit_operation
+from qrom_bloqs.core.planned import PlannedLookup
 from qrom_bloqs.gates.flat import Measuring
 from qrom_bloqs.gates.kinds import Gate, Kind
 from qrom_bloqs.lookups.solved.choices import address_bits, best_solution, keys_and_words
@@ -36,7 +30,6 @@ from qrom_bloqs.stages.transversal import Forget
 from qrom_bloqs.tables import Table
 
 
-@attrs.frozen(kw_only=True)
 class _OnSolution(Construction):
     """What a solved lookup and its erasure share. Either may gain or lose a control later."""
 
@@ -80,7 +73,7 @@ class _OnSolution(Construction):
 
 
 @attrs.frozen(kw_only=True)
-class SolvedQROM(_OnSolution, WordLookup):
+class SolvedQROM(_OnSolution, PlannedLookup):
     """What `best_qrom` returns for a small table, where solving for its circuit is cheapest.
 
     Each Toffoli multiplies two parities of the address and of earlier results. Away from the
@@ -90,13 +83,10 @@ class SolvedQROM(_OnSolution, WordLookup):
         solution: The circuit. If it was found for no control, then a control takes one more Toffoli
             and clean qubit for each address bit, so give the planner `num_controls`.
         allocate_target: Whether the targets are RIGHT registers. Its `adjoint()` then erases them.
-        clean_budget: What the planner allowed, which `with_data` keeps to.
     """
 
+    solution: Solution
     allocate_target: bool = False
-    clean_budget: int = attrs.field(default=0, eq=False, repr=False)
-
-    is_planned = True
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -139,27 +129,18 @@ class SolvedQROM(_OnSolution, WordLookup):
     def adjoint(self) -> Bloq:
         return self.erasure if self.allocate_target else self
 
-    def with_data(self, *data: ArrayLike) -> WordLookup:
-        """Other data is solved anew, in no more clean qubits than were allowed for this."""
-        table, clean = self.table.with_data(data), max(self.clean_budget, self.num_clean)
-        options = {"allocate_target": self.allocate_target, "dirty_register": self.dirty_register}
-        if found := solved_lookup(table, self.num_controls, clean_budget=clean, **options):
-            return found
-        raise BudgetError(f"No solved lookup of this data fits {clean} clean qubits.")
+    def erasures(
+        self, dirty_budget: int, clean_budget: int | None, every_address: bool
+    ) -> list[Erasure]:
+        return [self.erasure]
 
 
 @attrs.frozen(kw_only=True)
-class SolvedErasure(_OnSolution, Measuring):
+class SolvedErasure(_OnSolution, Erasure, Measuring):
     """Erase the targets of a solved lookup by measurement, for one Toffoli for each helper."""
 
     lookup: SolvedQROM = attrs.field(repr=False)
-
-    get_ctrl_system = native_controls
-    __pow__ = power
-
-    @property
-    def own_registers(self) -> list[Register]:
-        return [attrs.evolve(target, side=Side.LEFT) for target in self.table.target_registers]
+    solution: Solution
 
     def figure(self) -> Figure:
         unwind = Unwind(self.layout, self._solution)
@@ -174,13 +155,6 @@ class SolvedErasure(_OnSolution, Measuring):
 
     def with_control(self) -> "SolvedErasure":
         return attrs.evolve(self.lookup, **self._shared).with_control().erasure
-
-    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
-        return Inverse(self.adjoint()).on_classical_vals(**vals)
-
-    def as_cirq_op(self, qubit_manager: cirq.QubitManager, **cirq_quregs: np.ndarray) -> tuple:
-        # Qualtran's own conversion cannot carry classical wires.
-        return as_circuit_operation(self, qubit_manager, cirq_quregs)
 
     def __str__(self) -> str:
         return f"{self.lookup}†"
@@ -222,7 +196,6 @@ def solved_lookup(
         dirty_register=dirty_register,
         solution=solution,
         allocate_target=allocate_target,
-        clean_budget=clean,
     )
 
 

@@ -1,0 +1,50 @@
+"""The options of `best_qrom` that are not about the table."""
+
+from typing import Self
+
+import attrs
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.core.choices import read_dirty_register
+from qrom_bloqs.sizes import Size, as_budget, as_flag, as_size
+from qrom_bloqs.stages.products import bitsize_of
+from qrom_bloqs.tables import Table
+
+
+@attrs.frozen(kw_only=True)
+class Limits:
+    num_controls: Size = 0
+    dirty_budget: int | None = 0
+    clean_budget: int | None = None
+    block_size: int | None = None
+    dirty_register: bool = False
+    allocate_target: bool = False
+
+    @classmethod
+    def read(
+        cls,
+        num_controls: Size,
+        dirty_register: bool = False,
+        allocate_target: bool = False,
+        **numbers: object,
+    ) -> Self:
+        """From a user's arguments."""
+        budgets = {name: as_budget(value, name) for name, value in numbers.items()}
+        for name, value in budgets.items():
+            if is_symbolic(value):
+                raise ValueError(f"{name}={value} is symbolic. Choosing needs a number.")
+        return cls(
+            num_controls=as_size(num_controls, "num_controls", minimum=0),
+            dirty_register=read_dirty_register(dirty_register),
+            allocate_target=as_flag(allocate_target, "allocate_target"),
+            **budgets,
+        )
+
+    @property
+    def controls(self) -> int:
+        """A symbolic number of controls is planned as one."""
+        return 1 if is_symbolic(self.num_controls) else self.num_controls
+
+    def walk(self, table: Table) -> int:
+        """The clean qubits of a plain walk."""
+        return max(bitsize_of(table.shape) + self.controls - 1, 0)
