@@ -14,6 +14,7 @@ from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.planning.best import best_qrom
 from qrom_bloqs.planning.comparison import compare
+from qrom_bloqs.planning.states import best_state_preparation
 from qrom_bloqs.planning.stream import best_stream
 from qrom_bloqs.plots import plot_improvement, plot_tradeoff
 from qrom_bloqs.rewrite import borrow_idle_qubits, use_best_qrom
@@ -39,6 +40,7 @@ __all__ = [
     "VerificationError",
     "angles_to_words",
     "best_qrom",
+    "best_state_preparation",
     "best_stream",
     "borrow_idle_qubits",
     "compare",

@@ -5,17 +5,22 @@ References:
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from qrom_bloqs.gates.kinds import Gate, Kind, fan_out
 
 
 def add(
-    addend: Sequence[int | None], total: Sequence[int], carries: Sequence[int]
+    addend: Sequence[int | None],
+    total: Sequence[int],
+    carries: Sequence[int],
+    carry_as_sign: bool = False,
 ) -> Iterator[Gate]:
     """Add `addend` into `total`, modulo 2^len(total). Wires come least significant first.
 
     An addend bit of None is 0, as are those past its end, and one wire may serve for several bits.
     Each bit from the addend's lowest on takes one Toffoli and one clean carry, but for the last.
+    With `carry_as_sign`, a carry out of the last gives the sign −1.
     """
     bits = [*addend, *[None] * len(total)][: len(total)]
     spare, columns = iter(carries), []
@@ -26,6 +31,8 @@ def add(
         columns.append((inputs, out, carry))
         if carry is not None:
             yield from _majority(inputs, out, carry, Kind.AND)
+        elif carry_as_sign:  # A majority is the sum of the products of pairs.
+            yield from (Gate(Kind.CZ, (a,), (b,)) for a, b in combinations([*inputs, out], 2))
     for inputs, out, carry in reversed(columns):
         if carry is not None:
             yield from _majority(inputs, out, carry, Kind.ERASE)

@@ -21,6 +21,7 @@ from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.progress import progress as progress_bar
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.stages.transversal import Hadamards
+from qrom_bloqs.states.circuit import Preparation
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls
 from qrom_bloqs.verification.expected import cancels_everywhere
@@ -29,6 +30,8 @@ from qrom_bloqs.verification.outcomes import (
     has_too_many_terms,
     with_drawn_outcomes,
 )
+from qrom_bloqs.verification.report import Report, VerificationError
+from qrom_bloqs.verification.states import check_state
 from qrom_bloqs.verification.trials import Batch, target_registers
 
 TRIALS = 32
@@ -37,58 +40,6 @@ TRIALS = 32
 BATCH_SIZE = 1024
 SAMPLE_WORK = 1 << 36
 """Gates times addresses: about half a minute. A table that takes four times this is sampled."""
-
-
-class VerificationError(AssertionError):
-    """A circuit does not do what its bloq says.
-
-    Attributes:
-        address: The first bad address, a tuple for several axes. None if no address is to blame.
-    """
-
-    def __init__(self, message: str, address: object = None) -> None:
-        super().__init__(message)
-        self.address = address
-
-
-@attrs.frozen(repr=False)
-class Report:
-    """What `verify` checked.
-
-    Attributes:
-        name: The bloq's name.
-        num_entries: The entries in the table.
-        num_checked: How many of their addresses were run.
-        num_past_end: How many addresses past the table's end were run.
-        trials: The runs of each address.
-        toffolis: The Toffolis met, which are those of the call graph.
-        num_qubits: The circuit's width.
-        notes: Anything else that was covered or left out.
-    """
-
-    name: str
-    num_entries: int
-    num_checked: int
-    num_past_end: int
-    trials: int
-    toffolis: int
-    num_qubits: int
-    notes: tuple[str, ...] = ()
-
-    @property
-    def sampled(self) -> bool:
-        return self.num_checked < self.num_entries
-
-    def __repr__(self) -> str:
-        which = f"{self.num_checked:,} sampled of" if self.sampled else "all"
-        past_end = f" and {self.num_past_end:,} past the end" if self.num_past_end else ""
-        lines = [
-            f"{self.name} is right at {which} {self.num_entries:,} addresses{past_end}, "
-            f"in {self.trials} random trials each.",
-            "Checked: the word, the phase, and the return of every dirty and clean qubit.",
-            f"Met {self.toffolis:,} Toffolis, as in the call graph, on {self.num_qubits:,} qubits.",
-        ]
-        return "\n".join([*lines, *self.notes])
 
 
 def verify(
@@ -105,6 +56,9 @@ def verify(
     controls on and off. The word, the phase and the return of every dirty and clean qubit must be
     right, and the Toffolis met must be those of the call graph.
 
+    It also checks a result of `best_state_preparation`. Then the addresses are the basis states,
+    and the report has the `distance` of the state that the gates made from the amplitudes.
+
     Args:
         bloq: The bloq, with data.
         max_addresses: Sample this many addresses if there are more. By default, a table that
@@ -119,9 +73,11 @@ def verify(
         ValueError: If the bloq has no data, or a consumer that cannot be run.
     """
     model, _ = with_plain_controls(bloq)
-    table = _table_of(model)
     limit = None if max_addresses is None else as_number(max_addresses, "max_addresses")
     rng = random.Random(as_number(seed, "seed", minimum=0))
+    if isinstance(model, Preparation):
+        return check_state(bloq, model, limit, rng, progress)
+    table = _table_of(model)
     try:
         circuit = MarkedCircuit(bloq, skip_consumers)
     except DecomposeTypeError as error:

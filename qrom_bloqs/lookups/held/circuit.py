@@ -120,6 +120,12 @@ class HeldLoader(Stage):
     def my_static_costs(self, cost_key: CostKey) -> Size:
         return self.lookup.my_static_costs(cost_key)
 
+    def with_control(self) -> "HeldLoader":
+        """The same under flags that have a control for one more factor."""
+        grid = attrs.evolve(self.lookup.grid, is_controlled=True)
+        signs = self.signs and attrs.evolve(self.signs, is_controlled=True)
+        return HeldLoader(HeldLookup.on(grid, self.lookup.table, self.lookup.label), signs)
+
     def adjoint(self) -> "HeldErasure":
         return HeldErasure(self)
 

@@ -1,0 +1,124 @@
+"""The cheapest levels: the first under held flags, and the rest each with a lookup of its own."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from qualtran import Bloq
+
+from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.lookups.held import HeldLoader, HeldLookup
+from qrom_bloqs.lookups.held.choices import sign_grid
+from qrom_bloqs.planning.best import best_for_table
+from qrom_bloqs.stages.grid import Grid
+from qrom_bloqs.states.angles import Words
+from qrom_bloqs.states.frame import Frame
+from qrom_bloqs.states.level import Level
+from qrom_bloqs.states.rotation import AddAngle
+from qrom_bloqs.tables import Table
+
+
+class _Held(NamedTuple):
+    """A level under the flags of `depth` qubits. With no `signs`, it erases by loading again."""
+
+    words: Words
+    depth: int
+    grid: Grid
+    signs: Grid | None
+
+    @property
+    def toffolis(self) -> int:
+        return self.grid.table_toffolis + (self.signs or self.grid).table_toffolis
+
+    def level(self, frame: Frame) -> Level:
+        index, own, lowest = self.words
+        table = self.grid.table
+        if own.bits is not None:
+            padding = table.num_entries - own.num_entries
+            table = table.with_bits(np.pad(own.words.array(), [(0, padding), (0, 0)]))
+        loader = HeldLoader(HeldLookup.on(self.grid, table), self.signs)
+        return Level(frame, index, loader, lowest, self.depth)
+
+
+def plan_levels(
+    frame: Frame, tables: Sequence[Words], dirty: int | None, clean: int
+) -> tuple[Level, ...] | None:
+    """The levels with the fewest Toffolis, or None if none fit."""
+    if any(_adder_qubits(frame, words) > clean for words in tables):
+        return None
+    # For each count of first levels, the best way to hold them: its Toffolis, flags and levels.
+    first: dict[int, tuple[int, int, list[_Held]]] = {0: (0, 0, [])}
+    for depth in range(frame.depth + 1):
+        held: list[_Held] = []
+        for level in _held_levels(frame, tables, depth, clean):
+            held = [*held, level]
+            flags = frame.num_flags(level.depth)
+            way = flags + sum(level.toffolis for level in held), flags, held
+            first[len(held)] = min(first.get(len(held), way), way, key=lambda way: way[:2])
+
+    best, least = None, math.inf
+    separate: list[Level] = []
+    spent = 0
+    for count in reversed(range(len(tables) + 1)):
+        if count in first and first[count][0] + spent < least:
+            best, least = (first[count][2], separate), first[count][0] + spent
+        if not count or (own := _separate(frame, tables[count - 1], dirty, clean)) is None:
+            break
+        separate = [own, *separate]
+        spent += own.loader.num_toffolis + own.loader.adjoint().num_toffolis
+        if spent >= least:
+            break
+    return None if best is None else (*(level.level(frame) for level in best[0]), *best[1])
+
+
+def plain_budget(frame: Frame, tables: Sequence[Words]) -> int:
+    """The clean qubits for each angle beside its adder, and beside a plain walk."""
+    walks = (w.table.word_size + w.level + frame.is_controlled for w in tables)
+    return max([0, *walks, *(_adder_qubits(frame, words) for words in tables)])
+
+
+def _adder_qubits(frame: Frame, words: Words) -> int:
+    width = words.table.word_size
+    return width + AddAngle(width, words.lowest, frame.phase_bitsize, False).num_clean
+
+
+def _held_levels(frame: Frame, tables: Sequence[Words], most: int, clean: int) -> Iterator[_Held]:
+    """The levels in order, for as long as they fit beside the flags of at most so many qubits."""
+    for words in tables:
+        depth, width = min(words.level, most), words.table.word_size
+        room, below = clean - frame.num_flags(depth), words.level - depth
+        # Whole rows make the erasure cancel the loader past the table's end too.
+        columns = frame.num_prefixes(depth)
+        sizes = Table.from_bitsize(columns << below, width)
+        grids = [
+            Grid(sizes, 1 << w, columns, below - w, True, frame.is_controlled)
+            for w in range(below + 1)
+        ]
+        loads = [grid for grid in grids if width + grid.table_ancillas <= room]
+        if not loads or _adder_qubits(frame, words) > room:
+            return
+        load = min(loads, key=lambda grid: grid.table_toffolis)
+        signs = [sign for sign in map(sign_grid, grids) if sign.table_ancillas <= room]
+        ways = (_Held(words, depth, load, sign) for sign in (None, *signs))
+        yield min(ways, key=lambda way: way.toffolis)
+
+
+def _separate(frame: Frame, words: Words, dirty: int | None, clean: int) -> Level | None:
+    room = clean - words.table.word_size
+    borrowed = None if dirty is None else dirty + frame.num_idle(words.level)
+    loader = best_loader(words.table, int(frame.is_controlled), borrowed, room)
+    return loader and Level(frame, words.level, loader, words.lowest)
+
+
+def best_loader(table: Table, num_controls: int, dirty: int | None, clean: int) -> Bloq | None:
+    """A loader that is lent its dirty qubits, or None if none fits."""
+    if clean < 0:
+        return None
+    budgets = {"dirty_budget": dirty, "clean_budget": clean}
+    try:
+        return best_for_table(
+            table, num_controls, dirty_register=True, allocate_target=True, **budgets
+        )
+    except BudgetError:
+        return None

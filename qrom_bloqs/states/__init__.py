@@ -1,0 +1,1 @@
+"""The circuits that prepare a state. `planning/states/` chooses among them."""

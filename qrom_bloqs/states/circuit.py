@@ -1,0 +1,108 @@
+"""The preparation of a state from its amplitudes. docs/states.md derives it."""
+
+import abc
+from functools import cached_property
+from typing import Self
+
+import attrs
+import cirq
+import numpy as np
+from qualtran import Bloq, Register
+
+from qrom_bloqs.core.modifiers import native_controls, power
+from qrom_bloqs.gates.cirq_ops import as_circuit_operation
+from qrom_bloqs.sizes import Size
+from qrom_bloqs.stages.base import register
+from qrom_bloqs.stages.controls import AndControls
+from qrom_bloqs.states.amplitudes import Amplitudes
+from qrom_bloqs.states.angles import Angles
+from qrom_bloqs.states.flags import change_flags
+from qrom_bloqs.states.frame import Frame
+from qrom_bloqs.states.level import Level
+from qrom_bloqs.states.row import Row, made
+
+
+@attrs.frozen(kw_only=True)
+class Preparation(Row):
+    """What `best_state_preparation` returns.
+
+    Attributes:
+        num_qubits: The width of the state.
+        phase_bitsize: The width of the gradient.
+        num_controls: The number of control qubits.
+        allocates: Whether `target_state` is a RIGHT register.
+        amplitudes: What it should prepare, if that is known.
+
+    Registers:
+        control: If there are controls.
+        target_state: The state, with its most significant qubit first.
+        phase_gradient: Qualtran's `PhaseGradientState`, which is handed back as it was.
+    """
+
+    num_qubits: Size
+    phase_bitsize: Size
+    num_controls: int = 0
+    allocates: bool = False
+    amplitudes: Amplitudes | None = None
+
+    label = "Prepare"
+    get_ctrl_system = native_controls
+    __pow__ = power
+
+    @abc.abstractmethod
+    def figure(self) -> list[Bloq]:
+        """The stages in order. They see at most one control."""
+
+    @cached_property
+    def error(self) -> float:
+        """The L2 distance of the prepared state from the amplitudes, global phase included."""
+        if self.amplitudes is None:
+            raise ValueError(f"{self} has only sizes, so no error. Give amplitudes and a number b.")
+        return Angles.of(self.amplitudes.values).error(self.phase_bitsize)
+
+    def forward_registers(self) -> list[Register]:
+        state = register("target_state", self.num_qubits)
+        return [
+            *register("control", self.num_controls),
+            *(made(state) if self.allocates else state),
+            *register("phase_gradient", self.phase_bitsize),
+        ]
+
+    def forward_stages(self) -> list[Bloq]:
+        if self.num_controls < 2:
+            return self.figure()
+        join = AndControls(self.num_controls)
+        return [join, *self.figure(), join.adjoint()]
+
+    def inner_name(self, name: str) -> str:
+        return "controls" if name == "control" and self.num_controls > 1 else name
+
+    def with_control(self) -> Self:
+        return attrs.evolve(self, num_controls=self.num_controls + 1)
+
+    def as_cirq_op(self, qubit_manager: cirq.QubitManager, **cirq_quregs: np.ndarray) -> tuple:
+        # Qualtran's own conversion cannot carry classical wires.
+        return as_circuit_operation(self, qubit_manager, cirq_quregs)
+
+
+@attrs.frozen(kw_only=True)
+class DensePreparation(Preparation):
+    """One level after another, with the flags extended before each that needs more of them.
+
+    Attributes:
+        levels: Those that have an angle other than 0.
+    """
+
+    levels: tuple[Level, ...] = attrs.field(repr=False)
+
+    def figure(self) -> list[Bloq]:
+        stages: list[Bloq] = []
+        frame: Frame | None = None
+        depth = 0
+        for level in self.levels:
+            if self.num_controls and not level.frame.is_controlled:
+                level = level.with_control()
+            frame = level.frame
+            stages += [*change_flags(frame, depth, level.flag_depth), level]
+            depth = level.flag_depth
+        return stages + (change_flags(frame, depth, 0) if frame else [])

@@ -1,0 +1,96 @@
+"""The registers that all levels of a preparation share, and where its flags stand."""
+
+import attrs
+from qualtran import Register
+
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires
+from qrom_bloqs.sizes import Size, ceil_div, ceil_log2
+from qrom_bloqs.stages.base import register
+
+
+@attrs.frozen
+class Frame:
+    """Amplitudes at the values 0 to `length` − 1 of a register, prepared from the top bit down.
+
+    Attributes:
+        length: N, at least 2.
+        num_qubits: The register's width. Its qubits above the last ⌈log N⌉ are never turned.
+        phase_bitsize: b, the gradient's width.
+        is_controlled: Whether the levels have a control.
+        name: The register's name.
+    """
+
+    length: Size
+    num_qubits: Size
+    phase_bitsize: Size
+    is_controlled: bool = False
+    name: str = "target_state"
+
+    @property
+    def depth(self) -> Size:
+        """The qubits that are turned. A level with this index gives the phases."""
+        return ceil_log2(self.length)
+
+    def num_prefixes(self, depth: int) -> int:
+        """How many values of the first so many qubits lead to an amplitude."""
+        return ceil_div(self.length, 1 << self.depth - depth)
+
+    @property
+    def address_registers(self) -> list[Register]:
+        control = register("control", int(self.is_controlled))
+        return [*control, *register(self.name, self.num_qubits)]
+
+    @property
+    def gradient_registers(self) -> list[Register]:
+        return register("phase_gradient", self.phase_bitsize)
+
+    def qubits(self, wires: Wires) -> list[int]:
+        """The wires that are turned, in their order."""
+        return wires[self.name][-self.depth :]
+
+    def idle(self, wires: Wires, index: int) -> list[int]:
+        """The wires that a level's lookup does not touch, and so may borrow."""
+        prefix = self.qubits(wires)[:index]
+        return [w for w in (*wires[self.name], *wires["phase_gradient"]) if w not in prefix]
+
+    def num_idle(self, index: int) -> int:
+        return self.num_qubits - index + self.phase_bitsize
+
+    def is_clamped(self, depth: int) -> bool:
+        """Whether the last prefix of this depth has no neighbour that ends in 1."""
+        return self.num_prefixes(depth) % 2 == 1
+
+    def num_flags(self, depth: int) -> int:
+        """The qubits that hold the flags of the first so many qubits."""
+        bare = 0 if self.is_controlled else sum(not self.is_clamped(d + 1) for d in range(depth))
+        return self.num_prefixes(depth) - 1 - bare
+
+    def flags(self, wires: Wires, depth: int) -> tuple[list[int | None], list[list[Gate]]]:
+        """For each prefix, the wire with the product of its set bits; and the gates of each qubit.
+
+        A bit that would lead past the last prefix counts as 0. So on every input the flags are
+        those of some prefix, and an erasure under them cancels its loader.
+        """
+        root = wires["control"][0] if self.is_controlled else None
+        flags, steps = [root], []
+        spare = iter([*wires.get("flags", ()), *wires.get("more_flags", ())])
+        for known, qubit in enumerate(self.qubits(wires)[:depth]):
+            last = flags[-1] if self.is_clamped(known + 1) else None
+            bit = qubit if root is None and last is None else next(spare)
+            gates, longer = _first_flag(qubit, root, last, bit), [root, bit]
+            for flag in flags[1:]:
+                longer.append(flag)
+                if flag is not None and flag != last:
+                    longer.append(product := next(spare))
+                    gates.append(Gate(Kind.AND, (flag, bit), (product,)))
+            flags = longer
+            steps.append(gates)
+        return flags, steps
+
+
+def _first_flag(qubit: int, root: int | None, last: int | None, flag: int) -> list[Gate]:
+    """The flag of a qubit alone: it is set, the root is set, and `last` is not."""
+    if root is None:
+        return [] if last is None else [Gate(Kind.AND_NOT, (qubit, last), (flag,))]
+    without_last = [] if last is None else [Gate(Kind.CNOT, (last,), (root,))]
+    return [*without_last, Gate(Kind.AND, (qubit, root), (flag,)), *without_last]

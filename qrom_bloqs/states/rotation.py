@@ -1,0 +1,100 @@
+"""A rotation by an angle that a register holds, through a phase gradient.
+
+References:
+    Qualtran's `AddIntoPhaseGrad`, for the count of b − 2 Toffolis.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import attrs
+from qualtran import Bloq, Register, Signature
+from qualtran.bloqs.basic_gates import Hadamard, SGate
+from qualtran.symbolics import is_symbolic
+
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally, undo
+from qrom_bloqs.sizes import Size, largest
+from qrom_bloqs.stages.adder import add
+from qrom_bloqs.stages.base import GateStage, register
+from qrom_bloqs.states.row import Row
+
+
+@attrs.frozen
+class Turn(Row):
+    """S and H. The phases e^(iφ) on |0⟩ and e^(−iφ) on |1⟩ then rotate |0⟩ towards |1⟩ by φ."""
+
+    label = "S, H"
+    num_toffolis = 0
+    num_clean = 0
+
+    def forward_registers(self) -> list[Register]:
+        return list(Hadamard().signature)
+
+    def forward_stages(self) -> list[Bloq]:
+        return [SGate(), Hadamard()]
+
+
+@attrs.frozen
+class AddAngle(GateStage):
+    """Add the angle into the gradient, which gives it as a phase. Subtract it if `sign` is set.
+
+    The gradient's top qubit is |−⟩. So what would be added to it is applied as a Z, and its carry
+    as CZs, with no Toffoli.
+
+    Attributes:
+        width: The bits of the angle.
+        lowest: The gradient's bit to which the angle's lowest is added.
+        phase_bitsize: The bits of the gradient.
+        has_sign: Whether there is a register `sign`.
+        subtract: Whether it is the inverse.
+    """
+
+    width: Size
+    lowest: Size
+    phase_bitsize: Size
+    has_sign: bool
+    subtract: bool = False
+
+    label = "Add"
+    inverse_field = "subtract"
+
+    @cached_property
+    def signature(self) -> Signature:
+        sign, angle = register("sign", int(self.has_sign)), register("angle", self.width)
+        return Signature([*sign, *angle, *register("phase_gradient", self.phase_bitsize)])
+
+    @property
+    def _columns(self) -> Size:
+        """The gradient's bits that may change."""
+        return self.phase_bitsize - self.lowest - 1
+
+    @property
+    def num_clean(self) -> Size:
+        return _at_least_0(self._columns - 1)
+
+    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
+        angle, total = wires["angle"][::-1], wires["phase_gradient"][::-1][self.lowest : -1]
+        # Adding to the complement subtracts.
+        complement = fan_out(Kind.X, wires["sign"][0], total) if self.has_sign else []
+        gates = [*complement, *add(angle, total, ancillas, carry_as_sign=True), *complement]
+        gates += fan_out(Kind.Z, None, angle[len(total) :])
+        return undo(gates) if self.subtract else iter(gates)
+
+    def gate_counts(self) -> dict[Bloq, Size]:
+        columns, carries = self._columns, self.num_clean
+        has_top = int(self.width == columns + 1)
+        added = self.width - has_top
+        last_is_full = int(added == columns and carries != 0)
+        full = _at_least_0(added - 1) - last_is_full  # the other columns with a bit and a carry
+        return tally(
+            (Kind.AND, carries),
+            (Kind.ERASE, carries),
+            (Kind.CNOT, added + carries + 10 * full + 2 * columns * int(self.has_sign)),
+            (Kind.CZ, int(columns != 0) + 2 * last_is_full),
+            (Kind.Z, has_top),
+        )
+
+
+def _at_least_0(size: Size) -> Size:
+    """A symbolic gradient is taken to have three bits or more."""
+    return size if is_symbolic(size) else largest(size, 0)
