@@ -38,8 +38,11 @@ def group_turned(
     Without `keep`, each must be run before the next is asked for, and only once.
     """
     targets, remaining = _turned_targets(circuit), iter(gates)
+    # A Hadamard of no stage may equal one of a pair, where a wire is used again.
+    alone = {id(step) for step in circuit.steps if isinstance(step, Gate)}
     for gate in remaining:
-        if isinstance(gate, Gate) and gate.kind is Kind.H and gate.targets in targets:
+        turns = isinstance(gate, Gate) and gate.kind is Kind.H and id(gate) not in alone
+        if isinstance(gate, Gate) and turns and gate.targets in targets:
             inner = takewhile(gate.__ne__, remaining)
             yield Turned(gate.targets, list(inner) if keep else inner)
         else:

@@ -3,6 +3,8 @@
 import random
 
 import pytest
+from qualtran import BloqBuilder
+from qualtran.bloqs.basic_gates import Hadamard
 
 import qrom_bloqs as qb
 from qrom_bloqs.core import turned
@@ -61,3 +63,13 @@ def test_the_word_is_read_from_the_signs(cls, options, max_lanes, monkeypatch):
 )
 def test_gates_that_are_no_lookup_are_faults(gate, fault):
     assert fault in "".join(run(qb.CleanQROM.build_from_data(DATA), [gate]).faults)
+
+
+def test_a_lone_hadamard_opens_no_pair_on_a_wire_that_a_lookup_turns():
+    lookup = qb.CleanQROM.build_from_data([0, 1, 1, 1], num_flags=2)
+    bb, soqs = BloqBuilder.from_signature(lookup.signature)
+    soqs["target0_"] = bb.add(Hadamard(), q=soqs["target0_"])
+    circuit = FlatCircuit(bb.finalize(**bb.add_d(lookup, **soqs)))
+    steps = list(group_turned(circuit, circuit.gates(), keep=True))
+    assert not isinstance(steps[0], Turned)
+    assert sum(isinstance(step, Turned) for step in steps) == 1
