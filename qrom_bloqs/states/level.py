@@ -8,7 +8,7 @@ from functools import cached_property
 
 import attrs
 from qualtran import Bloq, Register
-from qualtran.drawing import TextBox, WireSymbol
+from qualtran.drawing import WireSymbol, directional_text_box
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.gates.kinds import Wires
@@ -105,4 +105,4 @@ class Level(Row):
 def side_symbol(reg: Register | None) -> WireSymbol | None:
     """What a box of levels shows on the registers that only serve it."""
     text = {"phase_gradient": "±φ", "flags": "flags"}.get(reg.name) if reg else None
-    return TextBox(text) if text else None
+    return directional_text_box(text, reg.side) if reg and text else None

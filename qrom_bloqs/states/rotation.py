@@ -23,7 +23,6 @@ from qrom_bloqs.states.row import Row
 class Turn(Row):
     """S and H. The phases e^(iφ) on |0⟩ and e^(−iφ) on |1⟩ then rotate |0⟩ towards |1⟩ by φ."""
 
-    label = "S, H"
     num_toffolis = 0
     num_clean = 0
 
