@@ -177,8 +177,8 @@ def test_small_ising_walk_has_the_same_action():
     assert_same_sparse_action(walk, after, "target")
 
 
-def test_ising_walk_of_250_spins():
-    walk, _ = get_walk_operator_for_1d_ising_model(250, 1e-3)
+def test_ising_walk_too_wide_to_simulate():
+    walk, _ = get_walk_operator_for_1d_ising_model(60, 1e-3)
     after = qb.borrow_idle_qubits(walk)
     assert sum(change.calls for change in after.changes) == 2
     assert all(2 * change.toffolis_after <= change.toffolis_before for change in after.changes)

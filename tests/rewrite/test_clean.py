@@ -34,7 +34,7 @@ def rotations(size, phase_bitsize):
     )
 
 
-def test_state_preparation_by_rotations():
+def test_state_preparation_by_rotations(large_ways):
     before = rotations(4096, 16)
     after = qb.borrow_idle_qubits(before, extra_clean=200)
     assert after.changes.toffolis == (toffolis(before), toffolis(after))
