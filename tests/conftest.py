@@ -1,7 +1,15 @@
+import gc
+
 import matplotlib
 import pytest
 
 matplotlib.use("Agg")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from going through Qualtran, Cirq and sympy again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Views of a circuit that share no code with `verify`: Qualtran's `flatten` and Cirq."""
 
 import csv
+import functools
 import math
 from collections import Counter
 from pathlib import Path
@@ -8,7 +9,13 @@ from pathlib import Path
 import cirq
 import numpy as np
 import sympy
-from qualtran import BloqBuilder, Side
+from qualtran import (
+    BloqBuilder,
+    CompositeBloq,
+    DecomposeNotImplementedError,
+    DecomposeTypeError,
+    Side,
+)
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 
@@ -52,10 +59,17 @@ def flatten(bloq):
 
 
 def flattened_gates(bloq):
-    instances = flatten(bloq).bloq_instances
-    return Counter(
-        i.bloq for i in instances if ignore_split_join(i.bloq) and ignore_alloc_free(i.bloq)
-    )
+    """The gates of `flatten(bloq)`, from the same decompositions. Wiring them together is slow."""
+
+    @functools.cache
+    def gates_of(part):
+        try:
+            composite = part if isinstance(part, CompositeBloq) else part.decompose_bloq()
+        except (DecomposeNotImplementedError, DecomposeTypeError):
+            return Counter([part] if ignore_split_join(part) and ignore_alloc_free(part) else [])
+        return sum((gates_of(i.bloq) for i in composite.bloq_instances), Counter())
+
+    return gates_of(bloq)
 
 
 def counted_gates(bloq):
@@ -101,9 +115,12 @@ def simulate_sparse(circuit, state, seed=0):
             keys, amplitudes = keys[is_one == outcome], amplitudes[is_one == outcome]
             amplitudes /= np.linalg.norm(amplitudes)
             continue
-        if operation.gate in (cirq.X, cirq.CNOT, cirq.TOFFOLI):
+        if any(operation.gate is flip for flip in (cirq.X, cirq.CNOT, cirq.TOFFOLI)):
             controls = sum(masks[1:])
             keys ^= (keys & controls == controls) * masks[0]
+            continue
+        if operation.gate is cirq.Z or operation.gate is cirq.CZ:
+            amplitudes[keys & sum(masks) == sum(masks)] *= -1
             continue
         matrix = cirq.unitary(operation)
         spread = np.zeros(len(matrix), np.int64)

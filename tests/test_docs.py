@@ -7,7 +7,9 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
+from nbclient.util import run_sync
 
 import qrom_bloqs as qb
 
@@ -77,13 +79,27 @@ def test_quickstart(capsys):
         assert expected in printed
 
 
+@pytest.fixture(scope="module")
+def kernel():
+    """One for all notebooks, since the imports take longer than most of them do."""
+    manager = AsyncKernelManager()
+    yield manager
+    if manager.has_kernel:
+        run_sync(manager.shutdown_kernel)()
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "tutorials").glob("*.ipynb")), ids=lambda p: p.stem)
-def test_notebooks_run_and_are_committed_with_their_output(path):
+def test_notebooks_run_and_are_committed_with_their_output(path, kernel):
     def outputs(notebook):
         found = [output for cell in notebook.cells for output in cell.get("outputs", [])]
         pictures = sum("image/png" in output.get("data", {}) for output in found)
         return pictures, "".join(o.text for o in found if o.get("name") == "stdout")
 
-    committed = outputs(nbformat.read(path, 4))
+    committed = outputs(notebook := nbformat.read(path, 4))
     assert committed[0] > 0
-    assert outputs(NotebookClient(nbformat.read(path, 4), timeout=300).execute()) == committed
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))
+    client = NotebookClient(notebook, kernel, timeout=300)
+    try:
+        assert outputs(client.execute()) == committed
+    finally:
+        client.kc.stop_channels()

@@ -1,12 +1,15 @@
 """OpenQASM 3, loaded into Qiskit and run there."""
 
 import io
+from unittest import mock
 
 import attrs
 import cirq
 import numpy as np
 import pytest
 import sympy
+from antlr4 import PredictionMode
+from openqasm3.parser import qasm3Parser
 from qiskit import qasm3
 from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
@@ -23,6 +26,15 @@ BITS = DATA % 2
 DENSE = qb.DenseQROM.build_from_data(DATA, block_size=4, num_dirty=2)
 
 
+class QuickParser(qasm3Parser):
+    """ANTLR's fast way through the same grammar. It accepts nothing that the slow one refuses."""
+
+    def __init__(self, tokens):
+        super().__init__(tokens)
+        self._interp.predictionMode = PredictionMode.SLL
+
+
+@mock.patch("openqasm3.parser.qasm3Parser", QuickParser)
 def assert_maps(program, before, after, seeds=(0,)):
     """From a superposition of the rows `before`, each a value for some registers, to `after`."""
     loaded = qasm3.loads(program)

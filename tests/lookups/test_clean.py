@@ -281,7 +281,7 @@ def test_a_clean_budget_takes_the_cheapest_phase_lookup():
 
 
 def test_a_wide_unlookup_is_not_written_out():
-    data = [pow(3, 500 + k, 2**150 + 3) for k in range(2048)]
+    data = [pow(3, 500 + k, 2**220 + 3) for k in range(2048)]
     unlookup = qb.CleanQROM.build_from_data(data).unlookup()
     for write in qb.to_cirq, lambda bloq: bloq.decompose_bloq().flatten():
         with pytest.raises(ValueError, match=r"too large.*fixup\(s\)"):

@@ -12,6 +12,7 @@ from qrom_bloqs import formulas
 from tests.helpers import (
     assert_looks_up,
     counted_gates,
+    flatten,
     flattened_gates,
     qubits,
     random_table,
@@ -87,7 +88,8 @@ def test_gates_and_qubits_against_theorem_1(entries, size):
         clean = formulas.theorem_1_clean(entries, size)
         assert bloq.num_clean == clean if controls else bloq.num_clean <= clean
         others = formulas.theorem_1_dirty(size, packet) + bloq.signature.n_qubits()
-        assert qubits(bloq) == qubits(bloq.as_composite_bloq().flatten()) == others + bloq.num_clean
+        assert qubits(bloq) == qb.verify(bloq).num_qubits == others + bloq.num_clean
+    assert qubits(flatten(bloq)) == qubits(bloq)
 
 
 @pytest.mark.parametrize(("entries", "size", "controls"), [(8, 2, 1), (6, 4, 0)])

@@ -20,16 +20,19 @@ from tests.helpers import random_state, simulate_sparse
 
 @functools.cache
 def opened(bloq, signature):
+    """Qualtran's lookups of different shapes may be equal, but not their signatures."""
     return bloq.decompose_bloq()
 
 
 class Gates(FlatCircuit):
     """Qualtran has no gates for a lookup under `controlled()`, but has with `num_controls`."""
 
+    def decompose(self, bloq):
+        is_qualtrans = type(bloq).__module__.startswith("qualtran")
+        return opened(bloq, bloq.signature) if is_qualtrans else bloq.decompose_bloq()
+
     def add(self, bloq, inputs):
         site = Site.of(bloq)
-        if site.is_qualtran_lookup and not site.wrappers:
-            return super().add(opened(bloq, bloq.signature), inputs)
         if not (isinstance(bloq, Controlled) and site.is_qualtran_lookup):
             return super().add(bloq, inputs)
         lookup = attrs.evolve(

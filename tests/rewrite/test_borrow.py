@@ -33,7 +33,6 @@ from tests.helpers import (
     qubits,
     random_state,
     random_table,
-    simulate,
     simulate_sparse,
     toffolis,
 )
@@ -72,8 +71,11 @@ def borrows_from_outside(bloq):
 
 def run(bloq, state):
     circuit, registers = qb.to_cirq(bloq)
-    order = [qubit for register in bloq.signature for qubit in registers[register.name].flat]
-    return simulate(circuit, order, state / np.linalg.norm(state))
+    wires = [qubit.x for register in bloq.signature for qubit in registers[register.name].flat]
+    keys = sum((np.arange(state.size) >> i & 1) << w for i, w in enumerate(wires[::-1])).tolist()
+    start = dict(zip(keys, state.ravel() / np.linalg.norm(state), strict=True))
+    final = simulate_sparse(circuit, start)
+    return np.reshape([final.get(key, 0) for key in keys], state.shape)
 
 
 def assert_same_action(before, after, state):
@@ -129,14 +131,11 @@ def test_under_controls(spec, depth):
 def assert_same_sparse_action(before, after, register):
     """From a superposition of random values in one register, and 0 in the others."""
     rng = np.random.default_rng(1)
-    finals = []
-    circuit, registers = qb.to_cirq(before, unitary=True)
-    wires = [qubit.x for qubit in registers[register]]
+    exports = [qb.to_cirq(bloq, unitary=True) for bloq in (before, after)]
+    wires = [qubit.x for qubit in exports[0].registers[register]]
     keys = [sum(1 << wire for wire in wires if rng.random() < 0.5) for _ in range(2)]
     state = dict(zip(keys, random_state(2), strict=True))
-    for bloq in before, after:
-        circuit, _ = qb.to_cirq(bloq, unitary=True)
-        finals.append(simulate_sparse(circuit, state))
+    finals = [simulate_sparse(circuit, state) for circuit, _ in exports]
     assert len(finals[0]) > 20
     assert finals[1] == pytest.approx(finals[0], abs=1e-8)
 
