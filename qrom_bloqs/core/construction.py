@@ -114,7 +114,7 @@ class Construction(Bloq):
         return attrs.evolve(self, num_controls=num_controls, dirty_register=True)
 
     def has_data(self) -> bool:
-        return self.table.bits is not None
+        return self.table.has_data
 
     def is_symbolic(self) -> bool:
         return is_symbolic(self.table, self.block_size, self.num_dirty, self.sizes_only.loop.size)

@@ -48,7 +48,8 @@ class Erasure(Construction):
         return attrs.evolve(self, num_controls=self.num_controls + 1)
 
     def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
-        word = self.table.classical_word(vals, self.num_controls)
+        if (word := self.table.classical_word(vals, self.num_controls)) is None:
+            return NotImplemented  # Qualtran then asks the decomposition.
         for name, expected in self.table.target_values(word).items():
             found = vals.pop(name)
             if np.any(np.asarray(found, object) != expected):

@@ -155,7 +155,8 @@ class WordLookup(Lookup):
         return WordLookup.eraser(self, *args, **kwargs)
 
     def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
-        bits = self.table.classical_word(vals, self.num_controls)
+        if (bits := self.table.classical_word(vals, self.num_controls)) is None:
+            return NotImplemented  # Qualtran then asks the decomposition.
         for name, word in self.table.target_values(bits).items():
             before = vals.get(name, 0)
             vals[name] = word ^ (np.asarray(before, object) if np.ndim(word) else int(before))
@@ -198,4 +199,4 @@ class PhaseLookup(Lookup):
         return vals
 
     def basis_state_phase(self, **vals: ClassicalValT) -> complex | None:
-        return -1 if self.table.classical_word(vals, self.num_controls)[0] else None
+        return -1 if np.any(self.table.classical_word(vals, self.num_controls)) else None

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from qualtran import Bloq, BloqBuilder, Register, SoquetT
 from qualtran.bloqs.bookkeeping import Allocate
 from qualtran.resource_counting import SympySymbolAllocator
+from qualtran.simulation.classical_sim import ClassicalValT
 
 from qrom_bloqs.core.construction import Construction
 from qrom_bloqs.core.erasure import Erasure
@@ -86,6 +87,9 @@ class Facade(Construction):
     @property
     def layout(self) -> Layout:
         return self.circuit.layout
+
+    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
+        return self._circuit.on_classical_vals(**vals)
 
     def is_symbolic(self) -> bool:
         return self.circuit.is_symbolic()

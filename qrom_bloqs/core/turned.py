@@ -37,7 +37,7 @@ def group_turned(
 
     Without `keep`, each must be run before the next is asked for, and only once.
     """
-    targets, remaining = _turned_targets(circuit), iter(gates)
+    targets, remaining = turned_targets(circuit), iter(gates)
     # A Hadamard of no stage may equal one of a pair, where a wire is used again.
     alone = {id(step) for step in circuit.steps if isinstance(step, Gate)}
     for gate in remaining:
@@ -51,7 +51,7 @@ def group_turned(
 
 def count_copies(circuit: FlatCircuit) -> int:
     """The most copies of the lanes that running it takes."""
-    return max((len(wires) + 1 + RANDOM_COPIES for wires in _turned_targets(circuit)), default=1)
+    return max((len(wires) + 1 + RANDOM_COPIES for wires in turned_targets(circuit)), default=1)
 
 
 def run_turned(lanes: Lanes, turned: Turned, rng: random.Random) -> None:
@@ -154,7 +154,7 @@ def _entangled(copy: _Copy, first: _Copy) -> int:
     return lanes
 
 
-def _turned_targets(circuit: FlatCircuit) -> set[tuple[int, ...]]:
+def turned_targets(circuit: FlatCircuit) -> set[tuple[int, ...]]:
     """SelectSwap's is not one: it is swapped and flipped, and stays an X eigenstate throughout."""
     placed = [step for step in circuit.steps if isinstance(step, Placed)]
     return {

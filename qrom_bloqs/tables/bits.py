@@ -47,6 +47,15 @@ class Bits:
         nearby = np.unpackbits(self.packed_rows()[:, start // 8 : (stop + 7) // 8], axis=1)
         return Bits.of(nearby[:, start % 8 :][:, : stop - start])
 
+    def take(self, rows: NDArray) -> "Bits":
+        return Bits(len(rows), self.columns, self.packed_rows()[rows].tobytes())
+
+    def as_texts(self) -> NDArray[np.bytes_]:
+        """Each row as one value, which sorts as its number does. 0 is the empty text."""
+        if not self.columns:
+            return np.zeros(self.rows, "S1")
+        return self.packed_rows().view(f"S{(self.columns + 7) // 8}").ravel()
+
     def count(self) -> Size:
         """The number of ones. Unknown bits count as ones."""
         if self.packed is None:

@@ -64,7 +64,7 @@ class Table:
         bitsizes = as_sizes(target_bitsizes, "target_bitsizes")
         if not shape or not bitsizes:
             raise ValueError("A table needs at least one axis and one entry in target_bitsizes.")
-        shapes = _read_target_shapes(target_shapes, len(bitsizes))
+        shapes = read_target_shapes(target_shapes, len(bitsizes))
         return cls(shape, _read_selection_bitsizes(selection_bitsizes, shape), bitsizes, shapes)
 
     @classmethod
@@ -81,9 +81,9 @@ class Table:
             raise ValueError("No data was given. Pass at least one table.")
         names = [called] if len(data) == 1 else [f"{called}[{i}]" for i in range(len(data))]
         arrays = [read_words(values, name) for values, name in zip(data, names, strict=True)]
-        shapes = _read_target_shapes(target_shapes, len(data))
+        shapes = read_target_shapes(target_shapes, len(data))
         shape = _common_shape(arrays, shapes, names)
-        bitsizes = _read_target_bitsizes(target_bitsizes, arrays)
+        bitsizes = read_target_bitsizes(target_bitsizes, arrays)
         sizes = cls.from_bitsize(shape, bitsizes, shapes, selection_bitsizes)
         refuse_too_many_bits(sizes.num_entries, sizes.word_size, called)
         at_most(max(bitsizes), "target_bitsizes", _MAX_TARGET_BITS)
@@ -110,6 +110,10 @@ class Table:
     def with_word(self, bitsize: Size) -> "Table":
         """The sizes of a table with the same addresses and one plain target."""
         return Table(self.shape, self.selection_bitsizes, (bitsize,), ((),))
+
+    @property
+    def has_data(self) -> bool:
+        return self.bits is not None
 
     def is_symbolic(self) -> bool:
         return is_symbolic(*self.shape, *self.selection_bitsizes, *self.target_widths)
@@ -174,8 +178,8 @@ class Table:
             for part, bitsize, shape in sets
         )
 
-    def entry(self, address: Sequence[int]) -> BitArray:
-        """The word at `address`, which has a value for each selection register."""
+    def entry(self, address: Sequence[int]) -> BitArray | None:
+        """The word at a value for each selection register. A partial table may have none."""
         lengths = self.address_lengths
         row = np.ravel_multi_index(tuple(address), lengths) if lengths else 0
         return np.unpackbits(self.words.packed_rows()[row], count=self.word_size)
@@ -189,10 +193,10 @@ class Table:
         words = np.unpackbits(self.words.packed_rows()[rows], axis=1, count=self.word_size)
         return words * inside[:, None], inside
 
-    def classical_word(self, vals: dict[str, ClassicalValT], num_controls: Size) -> BitArray:
+    def classical_word(self, vals: dict[str, ClassicalValT], num_controls: Size) -> BitArray | None:
         """The word that these classical inputs look up: 0 unless all the controls are on."""
         word = self.entry([vals[register.name] for register in self.selection_registers])
-        return word * (vals.get("control", 0) == 2**num_controls - 1)
+        return None if word is None else word * (vals.get("control", 0) == 2**num_controls - 1)
 
     def target_values(self, word: BitArray) -> dict[str, ClassicalValT]:
         """A word as the classical value of each target register."""
@@ -204,13 +208,15 @@ class Table:
         return values
 
     def __repr__(self) -> str:
-        entries = " × ".join(map(str, self.shape))
+        huge = (not is_symbolic(n) and n >> 256 and n.bit_count() == 1 for n in self.shape)
+        lengths = zip(self.shape, huge, strict=True)
+        entries = " × ".join(f"2^{ceil_log2(n)}" if is_huge else str(n) for n, is_huge in lengths)
         return (
             f"Table({entries} entries of {self.word_size} bits{'' if self.bits else ', no data'})"
         )
 
 
-def _read_target_shapes(shapes: Sequence, count: int) -> tuple[tuple[Size, ...], ...]:
+def read_target_shapes(shapes: Sequence, count: int) -> tuple[tuple[Size, ...], ...]:
     is_list = is_sequence(shapes)
     if is_list and len(shapes) == 0:
         return ((),) * count
@@ -222,7 +228,7 @@ def _read_target_shapes(shapes: Sequence, count: int) -> tuple[tuple[Size, ...],
     return tuple(as_sizes(shape, f"target_shapes[{i}]") for i, shape in enumerate(shapes))
 
 
-def _read_target_bitsizes(bitsizes: Sizes | None, arrays: list[NDArray]) -> tuple[Size, ...]:
+def read_target_bitsizes(bitsizes: Sizes | None, arrays: list[NDArray]) -> tuple[Size, ...]:
     if bitsizes is None:
         return tuple(map(bitsize_needed, arrays))
     sizes = as_sizes(bitsizes, "target_bitsizes") * (1 if is_sequence(bitsizes) else len(arrays))

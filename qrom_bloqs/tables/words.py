@@ -36,5 +36,5 @@ def bits_to_words(bits: BitArray) -> NDArray:
     """The number in each row of bits."""
     padded = np.packbits(np.pad(bits, [(0, 0), (-bits.shape[1] % 64, 0)]), axis=1)
     if bits.shape[1] < 64:
-        return padded.view(">i8").ravel().astype(np.int64)
+        return np.ascontiguousarray(padded).view(">i8").ravel().astype(np.int64)
     return np.array([int.from_bytes(row.tobytes()) for row in padded], object)
