@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from qrom_bloqs.gates.kinds import Gate, Kind, fan_out
+from qrom_bloqs.sizes import Size
 
 
 def add(
@@ -38,6 +39,12 @@ def add(
             yield from _majority(inputs, out, carry, Kind.ERASE)
         for wire in inputs:
             yield Gate(Kind.CNOT, (wire,), (out,))
+
+
+def most_gates(width: Size) -> list[tuple[Kind, Size]]:
+    """What `add` takes at most for a total of this width, which may be a symbol."""
+    column = [*_majority([0, 1], 2, 3, Kind.AND), *_majority([0, 1], 2, 3, Kind.ERASE)]
+    return [*((g.kind, len(g.targets) * (width - 1)) for g in column), (Kind.CNOT, 2 * width)]
 
 
 def _majority(inputs: list[int], out: int, carry: int, kind: Kind) -> list[Gate]:

@@ -10,10 +10,11 @@ from qrom_bloqs.lookups.solved.prediction import predicted_toffolis
 from qrom_bloqs.lookups.solved.solution import Solution
 from qrom_bloqs.lookups.solved.solver import Solver
 from qrom_bloqs.sizes import ceil_log2
-from qrom_bloqs.tables import Table
+from qrom_bloqs.tables import Bits, Table
+from qrom_bloqs.tables.sparse import SparseTable, count_keys
 
 MAX_KEYS = 2048
-MAX_WORD_BITS = 1024
+MAX_BITS = 1024
 MAX_WORK = 1 << 26
 """Keys squared times word bits: 2,048 × 16 or 1,024 × 64, which take a few seconds."""
 
@@ -28,11 +29,26 @@ def address_bits(table: Table) -> int:
 
 def keys_and_words(table: Table) -> tuple[list[int], list[int]]:
     """The table as numbers. A key has those address bits, of all axes in turn."""
+    if isinstance(table, SparseTable):
+        return _numbers(table.keys), _numbers(table.values)
     lengths = table.address_lengths
     grid = np.arange(1 << address_bits(table)).reshape([1 << ceil_log2(n) for n in lengths])
     keys = grid[tuple(map(slice, lengths))].ravel().tolist()
-    padding = -table.word_size % 8
-    return keys, [int.from_bytes(row.tobytes()) >> padding for row in table.words.packed_rows()]
+    return keys, _numbers(table.words)
+
+
+def _numbers(bits: Bits) -> list[int]:
+    return [int.from_bytes(row.tobytes()) >> -bits.columns % 8 for row in bits.packed_rows()]
+
+
+def is_solvable(table: Table) -> bool:
+    """Whether it is within the limits. Of a table with keys, only a partial one is meant."""
+    keys, word = count_keys(table), table.word_size
+    return (
+        keys <= MAX_KEYS
+        and max(word, address_bits(table)) <= MAX_BITS
+        and keys * keys * word <= MAX_WORK
+    )
 
 
 def best_solution(
@@ -43,10 +59,9 @@ def best_solution(
     The search is random, so fewer helpers may be luckier. It tries every smaller budget that might
     be, so that more qubits do not cost more.
     """
-    keys, word = table.num_entries, table.word_size
-    if keys > MAX_KEYS or word > MAX_WORD_BITS or keys * keys * word > MAX_WORK:
+    if not is_solvable(table):
         return None
-    address = address_bits(table)
+    keys, address, word = count_keys(table), address_bits(table), table.word_size
     best, most_helpers = None, math.inf
     for budget in _budgets(min(num_clean, 2 * keys)):
         if budget >= most_helpers:

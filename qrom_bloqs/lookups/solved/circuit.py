@@ -181,7 +181,7 @@ def solved_lookup(
         to_beat: The Toffolis of the best other lookup, without those that join its controls.
         dirty_register: Only recorded, since it has no dirty qubits.
     """
-    if table.bits is None:
+    if not table.has_data:
         return None
     controls = 1 if is_symbolic(num_controls) else num_controls
     walk = max(address_bits(table) + controls - 1, 0)

@@ -133,8 +133,8 @@ class Unlookup(Bloq):
     def _measured(self) -> Measured:
         if self._plan is None:
             raise ValueError(
-                f"No phase lookup of all {self.table.num_entries:,} addresses is behind this "
-                f"unlookup: it uses the structure of {self.lookup}."
+                f"This unlookup has no phase lookup of {self.table}: it uses the structure of "
+                f"{self.lookup}."
             )
         return Measured(
             table=self.table,
@@ -177,7 +177,7 @@ class Unlookup(Bloq):
         return self._way.num_toffolis
 
     def has_data(self) -> bool:
-        return self.table.bits is not None
+        return self.table.has_data
 
     def fixup(self, outcome: Sizes) -> PhaseLookup:
         """The phase lookup of g(x) = s · f(x) mod 2. Its dirty qubits include the measured ones.
@@ -195,7 +195,7 @@ class Unlookup(Bloq):
                 f"register, or all {self.table.word_size} bits."
             )
         try:
-            bits = Table.from_data([[value] for value in values], widths).entry([])
+            bits = Table.from_data([[value] for value in values], widths).words.array()[0]
         except ValueError as error:
             raise ValueError(f"The outcome {outcome} does not fit the word: {error}") from None
         fixup = self._measured.fixup

@@ -18,6 +18,7 @@ from qrom_bloqs.lookups.unlookup.measured import Measured
 from qrom_bloqs.lookups.unlookup.past_end import is_full, signed
 from qrom_bloqs.sizes import Size, as_budget
 from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.sparse import SparseTable
 
 
 def table_of(lookup: Bloq) -> Table:
@@ -52,6 +53,11 @@ def plan_measured(
 ) -> Measured:
     """The erasure by measurement that relies on nothing in the data."""
     table = table_of(lookup)
+    if isinstance(table, SparseTable):
+        raise BudgetError(
+            f"{table} has no phase lookup over all its addresses. Its unlookup takes only budgets, "
+            f"and needs those of its lookup: {lookup.num_dirty} dirty and {lookup.num_clean} clean."
+        )
     has_signs = every_address and not is_full(table)
     plan, borrowed = plan_fixup(
         lookup,
