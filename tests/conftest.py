@@ -17,3 +17,10 @@ def large_ways(monkeypatch):
     """Plan small tables as large ones are planned, with borrowed qubits and signs past the end."""
     for way in "solved_lookup", "polynomial_lookup":
         monkeypatch.setattr(f"qrom_bloqs.planning.full.{way}", lambda *args, **options: None)
+
+
+@pytest.fixture
+def hashed(monkeypatch):
+    """Small tables have cheaper ways, which would leave the hash untested."""
+    for way in "_as_full", "solved":
+        monkeypatch.setattr(f"qrom_bloqs.planning.sparse.{way}", lambda *args: None)

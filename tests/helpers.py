@@ -3,7 +3,8 @@
 import csv
 import functools
 import math
-from collections import Counter
+import random
+from collections import Counter, namedtuple
 from pathlib import Path
 
 import cirq
@@ -34,6 +35,22 @@ BUDGET_TARGETS = read_targets("budget_targets.csv")
 
 def random_table(shape, bits, seed=0):
     return np.random.default_rng(seed).integers(0, 1 << bits, shape)
+
+
+def random_mapping(num_keys, address_bits, bits, seed=0):
+    rng, mapping = random.Random(seed), {}
+    while len(mapping) < num_keys:
+        mapping[rng.getrandbits(address_bits)] = rng.getrandbits(bits)
+    return mapping
+
+
+def workloads(*jobs, most=math.inf):
+    """The rows of these jobs in workload_targets.csv, up to `most` entries."""
+    with Path(__file__).with_name("workload_targets.csv").open() as file:
+        names, *rows = csv.reader(file)
+    row = namedtuple("Row", names)
+    rows = (row(job, *(int(n or 0) for n in numbers)) for job, *numbers in rows)
+    return [row for row in rows if row.job in jobs and row.entries <= most]
 
 
 def toffolis(bloq, generalizer=None):

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.planning.job import Job
 from qrom_bloqs.sizes import Size, Sizes
 from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.mappings import is_mapping
+from qrom_bloqs.tables.sparse import SparseTable, means_partial
 
 
 def best_qrom(
-    *data: ArrayLike,
+    *data: Any,
     dirty_budget: int | None = 0,
     clean_budget: int | None = None,
     target_bitsizes: Sizes | None = None,
@@ -22,6 +22,7 @@ def best_qrom(
     dirty_register: bool = False,
     block_size: int | None = None,
     allocate_target: bool = False,
+    elsewhere: int | None = 0,
 ) -> WordLookup:
     """The lookup with the fewest Toffolis within the budgets, ties going to fewer qubits.
 
@@ -43,8 +44,16 @@ def best_qrom(
         allocate_target: Return a loader. Its targets start at 0, and its `adjoint()` is their
             cheapest erasure within the same budgets.
     """
+    sizes, is_partial = (
+        (target_bitsizes, target_shapes, selection_bitsizes),
+        means_partial(elsewhere),
+    )
+    if any(map(is_mapping, data)):
+        table: Table = SparseTable.from_mappings(data, *sizes, is_partial=is_partial)
+    else:
+        table = Table.from_data(data, *sizes)
     return best_for_table(
-        Table.from_data(data, target_bitsizes, target_shapes, selection_bitsizes),
+        table,
         num_controls,
         dirty_budget=dirty_budget,
         clean_budget=clean_budget,

@@ -9,9 +9,11 @@ import attrs
 from qrom_bloqs.core.choices import check_budget
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.lookups.polynomial import polynomial_lookup
 from qrom_bloqs.lookups.reduced import ReducedQROM
 from qrom_bloqs.lookups.solved import solved_lookup
+from qrom_bloqs.lookups.unlookup.ways import plan_erasures
 from qrom_bloqs.planning.limits import Limits
 from qrom_bloqs.planning.methods import CIRCUITS, Circuit
 from qrom_bloqs.tables import Table
@@ -24,6 +26,17 @@ Way = Callable[[float], WordLookup | None]
 def best_full(table: Table, limits: Limits) -> WordLookup:
     """It borrows its dirty qubits. Only a solved lookup makes use of `allocate_target`."""
     return cheapest_of(full_ways(table, limits), limits)
+
+
+def loader_of(lookup: WordLookup, limits: Limits, every_address: bool) -> Loader:
+    """The lookup into fresh targets, with its cheapest erasure within the same limits."""
+    table, dirty, clean = lookup.table, limits.dirty_budget, limits.clean_budget
+    if dirty is None:  # No phase lookup can use more dirty qubits than it has addresses.
+        dirty = table.num_entries << len(table.shape)
+    if clean is None:
+        used = attrs.evolve(lookup, num_controls=limits.controls).num_clean
+        clean = max(used, limits.walk(table))
+    return Loader.of(plan_erasures(lookup, dirty, clean, every_address)[0])
 
 
 def cheapest_of(ways: Iterator[Way], limits: Limits) -> WordLookup:
@@ -51,7 +64,7 @@ def full_ways(table: Table, limits: Limits) -> Iterator[Way]:
         return
     for reduction, smaller in reductions(table):
         if (limits.block_size or 1) <= smaller.num_entries:
-            yield partial(_reduced, reduction, smaller, table, limits)
+            yield partial(reduced, reduction, smaller, table, limits)
     if limits.block_size in (None, 1):
         yield partial(_polynomial, table, limits)
         yield partial(solved, table, limits)
@@ -74,7 +87,7 @@ def _named(method: Circuit, table: Table, limits: Limits, to_beat: float) -> Wor
     return method.lookup.build_from_table(table, limits.num_controls, **options)
 
 
-def _reduced(
+def reduced(
     reduction: Reduction, smaller: Table, table: Table, limits: Limits, to_beat: float
 ) -> WordLookup:
     dirty = limits.dirty_budget

@@ -1,16 +1,20 @@
 """What a user asks of `best_qrom`, and the lookup or loader that answers it."""
 
+import itertools
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import attrs
 
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.planned import Padded, PlannedLookup
+from qrom_bloqs.core.search import BudgetError, Shortage
 from qrom_bloqs.lookups.loader import Loader
-from qrom_bloqs.lookups.unlookup.ways import plan_erasures
-from qrom_bloqs.planning.full import best_full
+from qrom_bloqs.planning.full import cheapest_of, full_ways, loader_of
 from qrom_bloqs.planning.limits import Limits
+from qrom_bloqs.planning.sparse import sparse_ways, ways_past_zeros
 from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.sparse import SparseTable
 
 
 @attrs.frozen(kw_only=True)
@@ -18,11 +22,15 @@ class Job(Limits):
     """A planned lookup keeps its job, so that it can be planned again for other data."""
 
     def plan(self, table: Table) -> WordLookup:
-        lookup = best_full(table, self)
+        try:
+            lookup = _cheapest(table, self)
+        except BudgetError:
+            if not isinstance(table, SparseTable) or self.clean_budget is None:
+                raise
+            raise self._shortage(table, self.clean_budget) from None
         if self.allocate_target:
-            lookup = self._loader(lookup)
-        lookup = attrs.evolve(lookup, dirty_register=self.dirty_register)
-        return self._signed(lookup)
+            lookup = attrs.evolve(loader_of(lookup, self, every_address=True), table=table)
+        return self._signed(attrs.evolve(lookup, dirty_register=self.dirty_register))
 
     def replan(self, lookup: WordLookup, data: Sequence) -> WordLookup:
         """The best lookup of other data behind the registers of one that this job gave."""
@@ -38,14 +46,26 @@ class Job(Limits):
                 new = Padded.around(new, lookup=new, num_lent=dirty)
         return self._signed(new)
 
-    def _loader(self, lookup: WordLookup) -> Loader:
-        table, dirty, clean = lookup.table, self.dirty_budget, self.clean_budget
-        if dirty is None:  # No phase lookup can use more dirty qubits than it has addresses.
-            dirty = table.num_entries << len(table.shape)
-        if clean is None:
-            used = attrs.evolve(lookup, num_controls=self.controls).num_clean
-            clean = max(used, self.walk(table))
-        return Loader.of(plan_erasures(lookup, dirty, clean, every_address=True)[0])
+    def _shortage(self, table: SparseTable, budget: int) -> BudgetError:
+        """Each part of a sparse lookup knows only its own need, so search for the least budget."""
+
+        def fits(clean: int) -> bool:
+            try:
+                return bool(_cheapest(table, attrs.evolve(self, clean_budget=clean)))
+            except BudgetError:
+                return False
+
+        unlimited = attrs.evolve(self, clean_budget=None, num_controls=self.controls)
+        budgets = range(budget + 1, unlimited.plan(table).num_clean)
+        least = budgets.start + bisect_left(budgets, True, key=fits)
+        return Shortage("clean", least, budget).error("The lookup", block_size=self.block_size)
 
     def _signed(self, lookup: WordLookup) -> WordLookup:
         return attrs.evolve(lookup, request=self) if isinstance(lookup, PlannedLookup) else lookup
+
+
+def _cheapest(table: Table, limits: Limits) -> WordLookup:
+    if isinstance(table, SparseTable):
+        return cheapest_of(sparse_ways(table, limits), limits)
+    ways = itertools.chain(full_ways(table, limits), ways_past_zeros(table, limits))
+    return cheapest_of(ways, limits)
