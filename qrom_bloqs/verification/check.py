@@ -1,28 +1,28 @@
-"""`verify`: which addresses to run, and the report."""
+"""`verify`, which runs a lookup's gates in batches of addresses."""
 
-import math
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 from qualtran import Bloq, DecomposeTypeError
 from qualtran.bloqs.data_loading.qrom import QROM
 from tqdm import tqdm
 
 from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.lookup import Lookup
-from qrom_bloqs.core.turned import count_copies, group_turned
+from qrom_bloqs.core.turned import count_copies, group_turned, turned_targets
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.gates.flat import Placed
 from qrom_bloqs.gates.source import MAX_GATES
+from qrom_bloqs.lookups.sparse.stages import Mix
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.progress import progress as progress_bar
 from qrom_bloqs.sizes import as_number
-from qrom_bloqs.stages.transversal import Hadamards
 from qrom_bloqs.states.circuit import Preparation
 from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.sparse import SparseTable, count_keys
+from qrom_bloqs.verification.addresses import in_and_past, keys_and_others
 from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls
 from qrom_bloqs.verification.expected import cancels_everywhere
 from qrom_bloqs.verification.outcomes import (
@@ -30,7 +30,7 @@ from qrom_bloqs.verification.outcomes import (
     has_too_many_terms,
     with_drawn_outcomes,
 )
-from qrom_bloqs.verification.report import Report, VerificationError
+from qrom_bloqs.verification.report import Report, SparseReport, VerificationError
 from qrom_bloqs.verification.states import check_state
 from qrom_bloqs.verification.trials import Batch, target_registers
 
@@ -121,11 +121,18 @@ def check_circuit(
 ) -> Report:
     num_gates, toffolis = circuit.count_gates(), count_toffolis(bloq)
     x_basis = _starts_with_hadamards(circuit.model, table, circuit)
+    num_entries = count_keys(table)
     if limit is None:
         work = num_gates * (1 if x_basis else max(count_copies(circuit) // 3, 1))
         affordable = max(SAMPLE_WORK // max(work, 1), BATCH_SIZE)
-        limit = affordable if table.num_entries > 4 * affordable else 4 * affordable
-    inside, outside = _choose_addresses(table, limit, rng)
+        limit = affordable if num_entries > 4 * affordable else 4 * affordable
+    if isinstance(table, SparseTable):
+        mixes = (s.stage for s in circuit.steps if isinstance(s, Placed))
+        hash = next((stage.hash for stage in mixes if isinstance(stage, Mix)), None)
+        inside, kinds = keys_and_others(table, hash, limit, rng)
+        outside = [address for addresses in kinds.values() for address in addresses]
+    else:
+        inside, outside = in_and_past(table, limit, rng)
     addresses = np.array(sorted(inside + outside), dtype=object)
     if sum(register.bitsize for register in table.selection_registers) < 63:
         addresses = addresses.astype(np.int64)
@@ -153,7 +160,11 @@ def check_circuit(
     met = batch.lanes.toffolis + circuit.skipped_toffolis
     if met != toffolis:
         raise VerificationError(f"{bloq} ran {met} Toffolis, but its call graph has {toffolis}.")
-    sizes = table.num_entries, len(inside), len(outside)
+    if isinstance(table, SparseTable):
+        others = tuple((kind, len(addresses)) for kind, addresses in kinds.items())
+        figures = num_entries, len(inside), 0, trials, met, circuit.num_qubits
+        return SparseReport(str(bloq), *figures, others=others, is_partial=table.is_partial)
+    sizes = num_entries, len(inside), len(outside)
     return Report(str(bloq), *sizes, trials, met, circuit.num_qubits)
 
 
@@ -164,42 +175,18 @@ def _table_of(bloq: object) -> Table:
             "and unlookups should do, and no other bloqs."
         )
     table = Table.from_qualtran(bloq) if isinstance(bloq, QROM) else bloq.table
-    if table.bits is None:
+    if not table.has_data:
         raise ValueError(f"verify cannot check {bloq}, which has no data. Use build_from_data.")
     return table
 
 
 def _starts_with_hadamards(bloq: Bloq, table: Table, circuit: MarkedCircuit) -> bool:
-    """Whether the target comes in from outside and is turned before anything else."""
-    if not bloq.signature.thru_registers_only or not target_registers(bloq, table):
+    """Whether the target comes in from outside, and is all that Hadamards turn."""
+    if not bloq.signature.thru_registers_only:
         return False
-    return any(isinstance(s, Placed) and isinstance(s.stage, Hadamards) for s in circuit.steps)
-
-
-def _choose_addresses(
-    table: Table, limit: int, rng: random.Random
-) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
-    """Addresses in the table, and past its end: all of them, or up to `limit` of each."""
-    lengths = table.address_lengths
-    rows: Sequence[int] = range(table.num_entries)
-    if len(rows) > limit:
-        rows = [0, rows[-1], *rng.sample(rows[1:-1], max(limit - 2, 0))][:limit]
-    inside = _unravel(np.array(rows), lengths)
-
-    extents = [1 << register.bitsize for register in table.selection_registers]
-    if math.prod(extents) - table.num_entries <= min(limit, max(len(inside), BATCH_SIZE)):
-        grid = _unravel(np.arange(math.prod(extents)), extents)
-    else:
-        count = min(limit, max(len(inside), BATCH_SIZE))
-        grid = list({tuple(map(rng.randrange, extents)) for _ in range(count)})
-    outside = [a for a in grid if any(x >= n for x, n in zip(a, lengths, strict=True))]
-    return inside, outside
-
-
-def _unravel(rows: NDArray, lengths: list[int]) -> list[tuple[int, ...]]:
-    if not lengths:
-        return [()]
-    return list(zip(*(axis.tolist() for axis in np.unravel_index(rows, lengths)), strict=True))
+    targets = {wire for r in target_registers(bloq, table) for wire in circuit.inputs[r.name]}
+    turned = {wire for wires in turned_targets(circuit) for wire in wires}
+    return bool(turned) and turned <= targets
 
 
 def _with_progress(gates: Iterable[tuple], bar: tqdm) -> Iterator[tuple]:

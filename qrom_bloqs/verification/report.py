@@ -43,13 +43,45 @@ class Report:
     def sampled(self) -> bool:
         return self.num_checked < self.num_entries
 
-    def __repr__(self) -> str:
-        which = f"{self.num_checked:,} sampled of" if self.sampled else "all"
+    @property
+    def _which(self) -> str:
+        return f"{self.num_checked:,} sampled of" if self.sampled else "all"
+
+    def _coverage(self) -> list[str]:
         past_end = f" and {self.num_past_end:,} past the end" if self.num_past_end else ""
+        return [
+            f"{self.name} is right at {self._which} {self.num_entries:,} addresses{past_end}, "
+            f"in {self.trials} random trials each."
+        ]
+
+    def __repr__(self) -> str:
         lines = [
-            f"{self.name} is right at {which} {self.num_entries:,} addresses{past_end}, "
-            f"in {self.trials} random trials each.",
+            *self._coverage(),
             "Checked: the word, the phase, and the return of every dirty and clean qubit.",
             f"Met {self.toffolis:,} Toffolis, as in the call graph, on {self.num_qubits:,} qubits.",
         ]
         return "\n".join([*lines, *self.notes])
+
+
+@attrs.frozen(repr=False, kw_only=True)
+class SparseReport(Report):
+    """The same for a table whose entries are its keys.
+
+    Attributes:
+        others: Each kind of other address that was run, and how many.
+        is_partial: Whether any word is right at those.
+    """
+
+    others: tuple[tuple[str, int], ...]
+    is_partial: bool
+
+    def _coverage(self) -> list[str]:
+        lines = [
+            f"{self.name} is right at {self._which} {self.num_entries:,} keys, "
+            f"in {self.trials} random trials each."
+        ]
+        if self.others:
+            expected = "any word will do" if self.is_partial else "the word is 0"
+            kinds = ", ".join(f"{count:,} {kind}" for kind, count in self.others)
+            lines.append(f"And at addresses where {expected}: {kinds}.")
+        return lines
