@@ -14,6 +14,7 @@ from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.planning.best import best_qrom
 from qrom_bloqs.planning.comparison import compare
+from qrom_bloqs.planning.sparse_sizes import sparse_qrom_from_bitsize
 from qrom_bloqs.planning.states import best_state_preparation
 from qrom_bloqs.planning.stream import best_stream
 from qrom_bloqs.plots import plot_improvement, plot_tradeoff
@@ -48,6 +49,7 @@ __all__ = [
     "from_words",
     "plot_improvement",
     "plot_tradeoff",
+    "sparse_qrom_from_bitsize",
     "stages",
     "to_cirq",
     "to_qasm",

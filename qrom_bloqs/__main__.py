@@ -11,6 +11,7 @@ _MAX_DIGITS = 100
 _FLAGS = {
     "num_entries=": "--entries ",
     "bitsize=": "--bits ",
+    "address_bits=": "--address-bits ",
     "dirty_budget=": "--dirty ",
     "clean_budget=": "--clean ",
 }
@@ -42,16 +43,23 @@ def main(arguments: Sequence[str] | None = None) -> None:
     add = parser.add_argument
     add("--entries", type=whole_number, required=True, help="entries in the table, as 1e9 or 2^20")
     add("--bits", type=whole_number, required=True, help="bits in each entry")
+    add("--address-bits", type=whole_number, help="take the entries as sparse keys of this width")
     add("--dirty", type=whole_number, default=0, help="idle qubits to borrow (default: 0)")
     add("--clean", type=whole_number, help="clean qubits to use (default: the walks' alone)")
     add("--json", action="store_true", help="print JSON in place of a table")
     add("--version", action="version", version=f"%(prog)s {__version__}")
     args = parser.parse_args(arguments)
-    for flag, least in {"entries": 1, "bits": 1, "dirty": 0, "clean": 0}.items():
-        if (value := getattr(args, flag)) is not None and value < least:
+    for flag, least in {"entries": 1, "bits": 1, "address-bits": 1, "dirty": 0, "clean": 0}.items():
+        if (value := getattr(args, flag.replace("-", "_"))) is not None and value < least:
             parser.error(f"--{flag} must be at least {least}, not {value}")
     try:
-        table = compare(args.entries, args.bits, dirty_budget=args.dirty, clean_budget=args.clean)
+        table = compare(
+            args.entries,
+            args.bits,
+            dirty_budget=args.dirty,
+            clean_budget=args.clean,
+            address_bits=args.address_bits,
+        )
     except ValueError as error:
         parser.error(re.sub(r"\w+=", lambda found: _FLAGS.get(found[0], found[0]), str(error)))
     print(table.to_json() if args.json else table)
