@@ -15,7 +15,7 @@ from qrom_bloqs.lookups.unlookup.fixup import Conditioned, FixupAsRun
 from qrom_bloqs.verification.circuit import MarkedCircuit
 
 MAX_OUTCOME_BITS = 128
-MAX_OUTCOME_TERMS = 10_000
+MAX_OUTCOME_TERMS = 2_000
 SAMPLED_OUTCOMES = 8
 
 
@@ -38,8 +38,8 @@ def with_drawn_outcomes(circuit: MarkedCircuit, rng: random.Random) -> MarkedCir
                 bits = [rng.getrandbits(1) for _ in wires]
                 bits[-1] |= isinstance(fixup, FixupAsRun)  # The signs are measured from |−⟩.
                 drawn.outcomes |= zip(wires, bits, strict=True)
-                known[wires] = fixup.for_outcome(np.array(bits))
-            step = step._replace(stage=step.stage.stage_of(known[wires]))
+                known[wires] = fixup.for_outcome(np.array(bits)).figure()
+            step = step._replace(stage=step.stage.stage_in(known[wires]))
         drawn.steps.append(step)
     return drawn
 

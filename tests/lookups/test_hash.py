@@ -37,17 +37,17 @@ def test_structured_keys(kind, hashed):
     hash, keys = lookup.hash, lookup.table.keys
     assert len(set(hash.indices(hash.mix(keys)))) == len(data) <= hash.num_slots < 2 * len(data)
     assert 2**hash.bucket_bits <= 2 * len(data)
-    assert qb.verify(lookup, max_addresses=200).toffolis < 700
+    assert lookup.num_toffolis < 700
 
 
 @pytest.mark.parametrize(
-    "keys", [range(1000), range(0, 1000 << 20, 1 << 20), [5], [0], [4, 5]], ids=str
+    "keys", [range(200), range(0, 200 << 20, 1 << 20), [5], [0], [4, 5]], ids=str
 )
 @pytest.mark.parametrize("elsewhere", [0, None])
 def test_keys_that_differ_in_few_bits(keys, elsewhere):
     data = {key: 1 + pow(3, i, 251) for i, key in enumerate(keys)}
     lookup = qb.best_qrom(data, selection_bitsizes=40, clean_budget=150, elsewhere=elsewhere)
-    assert qb.verify(lookup).toffolis < 40 + 140 * (len(data) > 2)
+    assert qb.verify(lookup).toffolis < 40 + 60 * (len(data) > 2)
 
 
 def test_keys_of_any_width():

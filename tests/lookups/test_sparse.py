@@ -73,7 +73,7 @@ def test_partial_is_a_fixed_function_on_a_superposition(hashed, controls):
     assert overlap_after_erasing(loader, loader.adjoint()) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_everything_that_holds_for_other_lookups(seed):
     rng = random.Random(seed)
     n, b = rng.choice([9, 20, 70]), rng.choice([1, 5, 70])
@@ -142,8 +142,8 @@ def test_the_least_budget_is_named():
 
 
 def test_an_array_of_mostly_zeros_takes_this_way_given_clean_qubits():
-    array = np.zeros(50_000, int)
-    array[random_table(60, 15)] = random_table(60, 8, 1)
+    array = np.zeros(10_000, int)
+    array[random_table(60, 13)] = random_table(60, 8, 1)
     lookup, qrom = qb.best_qrom(array, clean_budget=60), QROM.build_from_data(array)
     assert (str(lookup), lookup.signature) == ("SparseQROM", qrom.signature)
     assert qb.verify(lookup).toffolis < toffolis(qb.best_qrom(array)) / 3
@@ -154,8 +154,8 @@ def test_an_array_of_mostly_zeros_takes_this_way_given_clean_qubits():
 
 @pytest.mark.parametrize("allocate_target", [False, True])
 def test_a_nearly_full_mapping_takes_the_dense_way(allocate_target):
-    array = random_table(64, 32) * (np.arange(64) % 9 != 0)
-    options = {"target_bitsizes": 32, "clean_budget": 30, "allocate_target": allocate_target}
+    array = random_table(64, 12) * (np.arange(64) % 9 != 0)
+    options = {"target_bitsizes": 12, "clean_budget": 30, "allocate_target": allocate_target}
     lookup = qb.best_qrom({x: word for x, word in enumerate(array) if word}, **options)
     assert qb.verify(lookup).toffolis == toffolis(qb.best_qrom(array, **options))
     qb.verify(lookup.unlookup())

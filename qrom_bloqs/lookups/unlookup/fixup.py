@@ -35,6 +35,17 @@ class Fixup(Construction):
         bits = np.bitwise_xor.reduce(self._words[:, outcome == 1], axis=1)
         return attrs.evolve(self.plan, table=self.plan.table.with_bits(bits[:, None]))
 
+    def figure_where(self, ones: tuple[int, ...]) -> Figure:
+        """The figure if just these outcomes are 1. All the stages ask for the same ones."""
+        if ones not in self._figures:
+            outcome = np.bincount(ones, minlength=self.table.word_size)
+            self._figures[ones] = self.for_outcome(outcome).figure()
+        return self._figures[ones]
+
+    @cached_property
+    def _figures(self) -> dict[tuple[int, ...], Figure]:
+        return {}
+
     @cached_property
     def _words(self) -> BitArray:
         return self.table.words.array()
@@ -151,7 +162,7 @@ class Conditioned(GateStage):
         terms: dict[tuple[int, ...], Loading] = {}
         for size in range(1, max(degrees.values(), default=0) + 1):
             for bits in itertools.combinations(range(b), size):
-                stage = self.stage_of(self.fixup.for_outcome(np.bincount(bits, minlength=b)))
+                stage = self.stage_in(self.fixup.figure_where(bits))
                 parts = (part for n in range(1, size) for part in itertools.combinations(bits, n))
                 summands = stage, *(terms[part] for part in parts)
                 fields = {
@@ -161,10 +172,10 @@ class Conditioned(GateStage):
                 terms[bits] = attrs.evolve(stage, **fields)
         return terms
 
-    def stage_of(self, lookup: Construction) -> Loading:
-        """The stage that ours stands for, in a lookup with data."""
+    def stage_in(self, figure: Figure) -> Loading:
+        """The stage that ours stands for, in the figure of a lookup with data."""
         k = getattr(self.stage, "index", 0)
-        stages = unroll(lookup.figure(), lambda loop: loop.round(k) if k < loop.size else [])
+        stages = unroll(figure, lambda loop: loop.round(k) if k < loop.size else [])
         return next(
             s for s in stages if type(s) is type(self.stage) and getattr(s, "index", 0) == k
         )
