@@ -68,6 +68,12 @@ class Contents:
     def is_zero(self, wires: list[Connection]) -> bool:
         return not any(self._on[wire].terms for wire in wires)
 
+    def is_fresh(self, wires: list[Connection]) -> bool:
+        """Whether they hold 0 and were allocated on this level, so that the inverse frees them."""
+        makers = [self._on[wire].makers for wire in wires]
+        is_allocated = all(own and all(type(b) is Allocate for b, _ in own) for own in makers)
+        return is_allocated and self.is_zero(wires)
+
     def is_borrowed(self, wires: list[Connection]) -> bool:
         """Whether any of the qubits may have been allocated dirty, at any level."""
         makers = {maker for wire in wires for maker in self._on[wire].makers}

@@ -95,11 +95,12 @@ class Rebuild:
         """One of ours keeps its circuit, and is lent as many qubits as are idle."""
         core, toffolis = spot.site.core, count_toffolis(spot.site.core)
         _, *inner = self._survey.staying_in(spot.bloq, "it is in a consumer", str(spot.bloq))
-        if not (lent := min(core.num_dirty, spot.place.num_idle)):
+        if not spot.place.num_idle:
             change = Change(spot.bloq, None, toffolis, reason="no qubit is idle there")
             return Outcome(None, [change, *inner])
         is_unlookup = isinstance(core, Unlookup)
         core = core.with_lent_register() if is_unlookup else attrs.evolve(core, dirty_register=True)
+        lent = min(core.num_dirty, spot.place.num_idle)
         change = Change(spot.bloq, core, toffolis, toffolis, lent)
         return Outcome(Borrower(spot.site.wrap(core), "dirty", lent), [change, *inner])
 

@@ -14,6 +14,9 @@ from qualtran import Bloq
 
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.lookups.loader import Loader
+from qrom_bloqs.lookups.solved import SolvedQROM
+from qrom_bloqs.lookups.solved.choices import is_solvable
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.lookups.unlookup.past_end import as_in_qualtran, can_run, is_full
 from qrom_bloqs.planning.best import best_for_table
@@ -84,8 +87,7 @@ class Planner:
         tables = {spot: as_in_qualtran(spot.site.source, spot.table) for spot in spots}
         found: Plan = {}
         for spot, table in tables.items():
-            if lookup := self._best(table, spot.site.planned_controls, room(spot)):
-                found[spot] = self._fit(spot, lookup, room(spot), calls.total())
+            found |= self._cheapest([spot], table, room(spot), calls, room)
         with_junk = {spot: new for spot, new in found.items() if spot.site.has_junk}
         if len(with_junk) < sum(s.site.has_junk for s in tables) or gain(with_junk, calls) <= 0:
             with_junk = {}
@@ -100,23 +102,34 @@ class Planner:
         if all(spot.site.has_junk and spot.site.erases for spot in calls):
             return {}  # The lookup that they erase is not ours to choose.
         least = Room(*map(min, zip(*map(room, calls), strict=True)))
-        controls = max(spot.site.planned_controls for spot in calls)
-        if not (lookup := self._best(next(iter(calls)).table, controls, least)):
-            return {}
-        return {spot: self._fit(spot, lookup, room(spot), calls.total()) for spot in calls}
+        return self._cheapest(list(calls), next(iter(calls)).table, least, calls, room)
+
+    def _cheapest(
+        self,
+        spots: list[Spot],
+        table: Table,
+        least: Room,
+        calls: Counter[Spot],
+        room: Callable[[Spot], Room],
+    ) -> Plan:
+        """One circuit for these spots. If each loads from 0 or erases, a solved loader may win."""
+        controls, count = max(spot.site.planned_controls for spot in spots), calls.total()
+        may_load = all(s.site.has_junk or _is_fresh(s) or _is_undoing(s, count) for s in spots)
+        kinds = (False, True) if may_load and is_solvable(table) else (False,)
+        lookups = filter(None, (self._best(table, controls, least, kind) for kind in kinds))
+        plans = [{s: self._fit(s, lookup, room(s), count) for s in spots} for lookup in lookups]
+        return max(plans, key=lambda plan: gain(plan, calls), default={})
 
     def _fit(self, spot: Spot, lookup: WordLookup, room: Room, num_calls: int) -> Replacement:
         """The lookup with the registers of the spot, or its erasure if that will do."""
         site = spot.site
         lookup = attrs.evolve(lookup, num_controls=site.source.num_controls)
-        targets = {target.name for target in spot.table.target_registers}
-        is_undoing = num_calls > 1 and spot.place.holds_word(targets)
-        options: list[WordLookup | StandIn] = [] if site.has_junk else [lookup]
-        if site.has_junk or is_undoing:
-            erases = site.erases if site.has_junk else True
-            eraser = _eraser(
-                lookup, site, room if erases else room._replace(dirty=lookup.num_dirty)
-            )
+        is_undoing, is_loader = _is_undoing(spot, num_calls), isinstance(lookup, Loader)
+        options: list[WordLookup | StandIn] = [] if site.has_junk or is_loader else [lookup]
+        if is_undoing or not options:
+            erases = site.erases if site.has_junk else is_undoing
+            spare = room if erases else room._replace(dirty=lookup.num_dirty)
+            eraser = None if is_loader else _eraser(lookup, site, spare)
             num_dirty = max(lookup.num_dirty, eraser.num_dirty if eraser else 0)
             junk = site.source.junk_registers if site.has_junk else None
             options.append(StandIn(lookup, eraser, erases != site.is_inverted, num_dirty, junk))
@@ -133,10 +146,23 @@ def gain(plan: Plan, calls: Counter[Spot]) -> int:
     return sum(calls[spot] * (spot.site.toffolis - new.toffolis) for spot, new in plan.items())
 
 
-def _best(table: Table, num_controls: int, room: Room) -> WordLookup | None:
-    """None if nothing fits, or if the table is past a limit."""
-    budgets = {"dirty_budget": room.dirty, "clean_budget": room.clean}
-    return attempt(lambda: best_for_table(table, num_controls, dirty_register=True, **budgets))
+def _best(table: Table, num_controls: int, room: Room, as_loader: bool) -> WordLookup | None:
+    """None if nothing fits, if the table is past a limit, or for a loader that is not solved."""
+    options = {"dirty_budget": room.dirty, "clean_budget": room.clean, "allocate_target": as_loader}
+    best = attempt(lambda: best_for_table(table, num_controls, dirty_register=True, **options))
+    return None if isinstance(best, Loader) and not isinstance(best.circuit, SolvedQROM) else best
+
+
+def _targets(spot: Spot) -> set[str]:
+    return {target.name for target in spot.table.target_registers}
+
+
+def _is_fresh(spot: Spot) -> bool:
+    return _targets(spot) <= spot.place.fresh
+
+
+def _is_undoing(spot: Spot, num_calls: int) -> bool:
+    return num_calls > 1 and spot.place.holds_word(_targets(spot))
 
 
 def _eraser(lookup: WordLookup, site: Site, room: Room) -> Unlookup | None:

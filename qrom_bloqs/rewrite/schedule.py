@@ -39,6 +39,7 @@ class Place(NamedTuple):
         freed: Its registers that are freed as 0 before any gate touches them again.
         zero: Those that arrive as 0.
         borrowed: Those that arrive on qubits that were allocated dirty.
+        fresh: Those of a lookup that arrive as 0 on qubits that its own level allocated.
     """
 
     num_idle: int = 0
@@ -46,6 +47,7 @@ class Place(NamedTuple):
     freed: frozenset[str] = frozenset()
     zero: frozenset[str] = frozenset()
     borrowed: frozenset[str] = frozenset()
+    fresh: frozenset[str] = frozenset()
 
     def holds_word(self, targets: set[str]) -> bool:
         """Whether a lookup here finds its own word in its targets, so that they may be measured.
@@ -79,13 +81,15 @@ class Schedule:
         freed = frozenset(name for name, wires in outputs.items() if self._freed.issuperset(wires))
         # Only what may end there is described, so that repeats of a bloq share one place.
         ending = [name for name in inputs if name in freed or name not in outputs]
-        exposed = ending if Site.of(bloq).is_lookup else inputs
+        is_lookup = Site.of(bloq).is_lookup
+        exposed = ending if is_lookup else inputs
         return Place(
             self._place.num_idle + self._num_idle[i],
             plain(self._place.num_live + self._num_live[i]),
             freed,
             frozenset(name for name in ending if contents.is_zero(inputs[name])),
             frozenset(name for name in exposed if contents.is_borrowed(inputs[name])),
+            frozenset(name for name in inputs if is_lookup and contents.is_fresh(inputs[name])),
         )
 
     def _passing(self, size: Callable[[Connection], Size]) -> list[Size]:

@@ -18,6 +18,7 @@ from qualtran.bloqs.mcmt import ControlledViaAnd
 from qualtran.resource_counting import QECGatesCost, get_bloq_callee_counts, get_cost_value
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.costs import toffolis_in
 from qrom_bloqs.lookups.unlookup import Unlookup
@@ -56,7 +57,7 @@ class Site:
 
     @property
     def is_ours(self) -> bool:
-        return isinstance(self.core, Lookup | Unlookup)
+        return isinstance(self.core, Lookup | Unlookup | Erasure)
 
     @property
     def is_qualtran_lookup(self) -> bool:

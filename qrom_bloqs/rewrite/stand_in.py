@@ -23,6 +23,7 @@ from qrom_bloqs.core.modifiers import native_controls
 from qrom_bloqs.core.wiring import add_lent, allocate
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.gates.flat import Measuring
+from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.stages.base import lookup_symbol, register
 
@@ -32,8 +33,8 @@ class StandIn(Measuring):
     """A lookup or its erasure. Each is the other's adjoint, at every address.
 
     Attributes:
-        lookup: The lookup, with a `dirty` register.
-        eraser: Its unlookup at every address. None erases by running the lookup again.
+        lookup: The lookup or loader, with a `dirty` register.
+        eraser: Its unlookup at every address. None erases with the lookup's adjoint.
         erases: Which of the two this is.
         num_dirty: The size of the `dirty` register, which is enough for both.
         junk: The junk registers of a `QROAMClean`, which hold 0. With None, the targets are those
@@ -58,9 +59,9 @@ class StandIn(Measuring):
         return Signature([*control, *table.selection_registers, *ends, *dirty])
 
     @property
-    def inner(self) -> WordLookup | Unlookup:
+    def inner(self) -> Bloq:
         """What runs."""
-        return self.eraser if self.erases and self.eraser else self.lookup
+        return self.eraser or self.lookup.adjoint() if self.erases else self.lookup
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         targets = self.lookup.table.target_registers
@@ -75,7 +76,8 @@ class StandIn(Measuring):
                 bb.free(wire)
 
         free(self.junk or ())
-        make(targets)
+        is_loading = isinstance(self.inner, Loader)
+        (free if is_loading else make)(targets)
         soqs = add_lent(bb, self.inner, soqs, self.num_dirty)
         if self.erases and self.junk is not None:
             free(targets)

@@ -101,7 +101,7 @@ def test_a_pair_with_unequal_room_cancels_past_the_end():
 
 @pytest.mark.parametrize("length", [33, 75, 128])
 @pytest.mark.parametrize("clean", [0, 8, 20])
-def test_an_erasure_cancels_words_and_signs_at_every_address(length, clean):
+def test_an_erasure_cancels_words_and_signs_at_every_address(length, clean, large_ways):
     lookup = QROM.build_from_data(random_table(length, 3))
     b = Builder(x=lookup.signature[0].bitsize, z=4)
     b.allocate("t", 3)
@@ -124,7 +124,7 @@ def test_an_erasure_without_the_signs_is_caught(monkeypatch, large_ways):
 
     monkeypatch.setattr("qrom_bloqs.lookups.unlookup.fixup.as_run", unsigned)
     with pytest.raises(AssertionError, match="approx|Obtained"):
-        test_an_erasure_cancels_words_and_signs_at_every_address(75, 20)
+        test_an_erasure_cancels_words_and_signs_at_every_address(75, 20, large_ways)
 
 
 @pytest.mark.parametrize("shape", [(5,), (11,), (19,), (3, 5), (6, 4)])
