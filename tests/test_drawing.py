@@ -1,8 +1,11 @@
 import itertools
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
+import sympy
 from qualtran.drawing import draw_musical_score, get_musical_score_data
+from qualtran.symbolics import Shaped
 
 import qrom_bloqs as qb
 from qrom_bloqs.drawing import draw_score
@@ -44,7 +47,7 @@ def test_gates(name):
 
 def test_too_large_to_draw():
     with pytest.raises(ValueError, match="Draw a smaller instance"):
-        draw_score(qb.best_qrom(range(1000), dirty_budget=8), gates=True)
+        draw_score(qb.best_qrom(random_words(1000, 10), dirty_budget=8), gates=True)
 
 
 def rows_of(ax):
@@ -78,3 +81,36 @@ def test_a_target_that_is_made_keeps_its_place_above_the_dirty_qubits():
         )
     )
     assert max(rows["dirty"]) < min(rows["target0_"])
+
+
+def random_words(count, bits):
+    return np.random.default_rng(0).integers(0, 2**bits, count)
+
+
+def test_a_sparse_score_names_its_wires_and_what_each_box_reads():
+    sparse = qb.sparse_qrom_from_bitsize(*sympy.symbols("s n b"))
+    assert_readable(ax := draw_score(sparse))
+    rows = rows_of(ax)
+    assert rows["bucket"] == rows["Mix"] == rows["Mix†"] == rows["selection"]
+    assert {"index", "check", "word", "match"} <= rows.keys() and "x" not in rows
+
+
+def test_a_constant_bit_is_flipped_on_the_target_alone():
+    rows = rows_of(draw_score(qb.best_qrom(2 * random_words(64, 5) + 1)))
+    assert rows["X"] == rows["target0_"]
+
+
+def test_an_erasure_keeps_each_register_in_its_row():
+    options = {"block_size": 16, "dirty_register": True}
+    erasure = qb.SelectCopyQROM.build_from_data(random_words(250, 2), **options).unlookup()
+    assert_readable(ax := draw_score(erasure))
+    rows = rows_of(ax)
+    assert rows["Measure X"] == rows["discard"] == rows["target0_"]
+    assert len(rows["dirty"]) == 1 and rows["dirty"] < rows["split"]
+
+
+def test_flags_that_grow_stay_in_their_row():
+    state = qb.best_state_preparation(Shaped((256,)), phase_bitsize=12, clean_budget=40)
+    assert_readable(ax := draw_score(state))
+    assert [text.get_text() for text in ax.texts].count("Flags") > 2
+    assert len(rows_of(ax)["flags"]) == 1

@@ -76,4 +76,4 @@ class Rerun(Erasure):
         return self.lookup.num_dirty
 
     def figure(self) -> Figure:
-        return [Rewired.by_name(self._inverse, self.ending_registers)]
+        return [Rewired.by_name(self._inverse, self.ending_registers, label=str(self.lookup))]

@@ -20,7 +20,7 @@ from qrom_bloqs.lookups.unlookup.ways import plan_erasures
 from qrom_bloqs.sizes import Size, ceil_log2
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.base import register
-from qrom_bloqs.stages.rewired import Flips, Rewired
+from qrom_bloqs.stages.rewired import Flips, Narrowed
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.structure import Reduction
 
@@ -65,7 +65,7 @@ class _Reducing(Construction):
         word = self.layout.target_wires(wires)
         return wires.get("control", []), address, word, wires.get("dirty", [])
 
-    def _rewired(self, registers: tuple[Register, ...]) -> Rewired:
+    def _rewired(self, registers: tuple[Register, ...]) -> Narrowed:
         (control, address, word, dirty), reduction = self._wires, self.reduction
         controls = control + [address[bit] for bit, _ in reduction.fixed]
         idle = [address[bit] for bit in reduction.unused]
@@ -73,7 +73,8 @@ class _Reducing(Construction):
         taken = {*controls, *idle}
         kept = (wire for wire in (*address.values(), *word) if wire not in taken)
         qubits = tuple(range(q, q + 1) for q in (*controls, *kept, *idle, *dirty))
-        return Rewired(self._smaller, registers, qubits)
+        reads = "part of x" if reduction.unused else "x"
+        return Narrowed(self._smaller, registers, qubits, label="Smaller lookup", reads=reads)
 
     @property
     def _mix(self) -> list[Bloq]:

@@ -17,6 +17,9 @@ from qrom_bloqs.stages.layout import Layout
 
 _SUBSCRIPTS = str.maketrans("0123456789k", "₀₁₂₃₄₅₆₇₈₉ₖ")
 
+UNTOUCHED = Text("")
+"""The symbol on a register that a stage only passes through."""
+
 
 def numbered(name: str, index: Size | None) -> str:
     """A stage's name, with its round counted from 1 as in the paper."""

@@ -22,7 +22,7 @@ from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.to_bloqs import join_bits, number_wires, split_bits
 from qrom_bloqs.sizes import Size, plain
-from qrom_bloqs.stages.base import GateStage, Stage, box_symbol
+from qrom_bloqs.stages.base import UNTOUCHED, GateStage, Stage, box_symbol
 
 
 @attrs.frozen
@@ -120,6 +120,16 @@ class Rewired(Stage):
         return self.label + "†" * any(r.side is Side.LEFT for r in self.registers)
 
 
+@attrs.frozen
+class Narrowed(Rewired):
+    """A `Rewired` that does not read the whole address. Its box shows there what it `reads`."""
+
+    reads: str = attrs.field(kw_only=True)
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        return box_symbol(self, reg, self.reads)
+
+
 @attrs.frozen(cache_hash=True)
 class Flips(GateStage):
     """X, CNOT and Toffoli gates that together are their own inverse."""
@@ -143,4 +153,10 @@ class Flips(GateStage):
         return Counter(gate.kind.value for gate in self.run for _ in gate.targets)
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
-        return box_symbol(self, reg, self.label)
+        if reg is None:
+            return super().wire_symbol(reg, idx)
+        own = set(number_wires(self.registers, 0)[0][reg.name])
+        if any(own.intersection(gate.targets) for gate in self.run):
+            return box_symbol(self, reg, self.label)
+        is_read = any(own.intersection(gate.controls) for gate in self.run)
+        return super().wire_symbol(reg, idx) if is_read else UNTOUCHED

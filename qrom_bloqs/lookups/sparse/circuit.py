@@ -27,7 +27,7 @@ from qrom_bloqs.sizes import Size, largest, plain
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.base import Stage, register
 from qrom_bloqs.stages.layout import address_wires
-from qrom_bloqs.stages.rewired import Rewired
+from qrom_bloqs.stages.rewired import Narrowed
 
 
 class _Hashed(Construction):
@@ -64,9 +64,8 @@ class _Hashed(Construction):
         else:
             flag = register("control", int(self.is_controlled))
             flag = flag if self.checks is None else register("match", 1)
-            label = "Erase" if isinstance(self.words, Erasure) else "Lookup"
             middle = self._part(
-                label, self.words.as_part(len(flag)), flag + index, self.own_registers
+                "Lookup", self.words.as_part(len(flag)), flag + index, self.own_registers
             )
         return [*before, middle, *(stage.adjoint() for stage in reversed(before))]
 
@@ -80,13 +79,14 @@ class _Hashed(Construction):
         read: Sequence[Register],
         written: Sequence[Register],
         reads: Callable[[list[int]], list[int]] | None = None,
-    ) -> Rewired:
+    ) -> Narrowed:
         """A lookup on these registers and what it `reads` of the address. It is lent the rest."""
         lent = self.table.selection_registers if reads or part.num_dirty != 0 else ()
         dirty = register("dirty", self.num_dirty if part.num_dirty != 0 else 0)
         registers = *lent, *read, *written, *dirty
+        on_address = "bucket" if reads else "dirty"
         if self.is_symbolic():
-            return Rewired(part, registers, None, label=label)
+            return Narrowed(part, registers, None, label=label, reads=on_address)
         wires: Wires = number_wires(registers, 0)[0]
         address = address_wires(self.table, wires) if lent else []
         used = [
@@ -95,7 +95,7 @@ class _Hashed(Construction):
         ]
         idle = [wire for wire in address if wire not in used] + wires.get("dirty", [])
         qubits = tuple(range(q, q + 1) for q in (*used, *idle[: part.num_dirty]))
-        return Rewired(part, registers, qubits, label=label)
+        return Narrowed(part, registers, qubits, label=label, reads=on_address)
 
     @cached_property
     def num_dirty(self) -> Size:

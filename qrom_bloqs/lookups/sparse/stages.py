@@ -6,13 +6,14 @@ from functools import cached_property
 
 import attrs
 from qualtran import Bloq, Register, Side, Signature
+from qualtran.drawing import WireSymbol
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, inverse, tally, undo
 from qrom_bloqs.gates.to_bloqs import number_wires
 from qrom_bloqs.lookups.sparse.hashing import Hash
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.adder import add, most_gates
-from qrom_bloqs.stages.base import LayoutStage, register
+from qrom_bloqs.stages.base import LayoutStage, box_symbol, register
 from qrom_bloqs.stages.layout import address_wires
 
 
@@ -51,11 +52,12 @@ class HashStage(LayoutStage):
 class Mix(HashStage):
     """CNOTs within the address, which spread the keys over the buckets and offsets."""
 
-    address_part = "Mix"
-
     @cached_property
     def signature(self) -> Signature:
         return self._signature(targets=False)
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        return box_symbol(self, reg, str(self))
 
     def has_data(self) -> bool:
         return self.hash.mixing is not None

@@ -1,0 +1,116 @@
+"""Which row each wire of a score takes, and what each column shows on it."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+from qualtran import Bloq, CDType, CompositeBloq, Connection, Signature, Soquet
+from qualtran.bloqs.bookkeeping import Allocate, Free, Join2, Split2
+from qualtran.drawing import LarrowTextBox, Text, TextBox, WireSymbol, directional_text_box
+
+from qrom_bloqs.gates.walker import Ports, walk
+from qrom_bloqs.stages.base import UNTOUCHED, Stage
+
+_Port: TypeAlias = tuple[str, tuple[int, ...]]
+
+
+class Column(NamedTuple):
+    title: str
+    symbols: dict[int, WireSymbol]
+    names: dict[int, str]  # of the wires that start here
+
+
+class Wire(NamedTuple):
+    row: int
+    start: int
+    end: int
+    classical: bool
+
+
+def lay_out(composite: CompositeBloq, titles: bool) -> tuple[list[Column], list[Wire]]:
+    """A column for each bloq and each end. A new wire takes the first free row."""
+    route = walk(composite)
+    stops = [(None, {}, route.inputs), *route.steps, (None, route.outputs, {})]
+    live: dict[Connection, tuple[int, int]] = {}
+    columns, wires = [], []
+    for x, (bloq, inputs, outputs) in enumerate(stops):
+        rows: dict[_Port, int] = {} if x else _first_rows(composite.signature)
+        symbols: dict[int, WireSymbol] = {}
+        names: dict[int, str] = {}
+        for wire in itertools.chain(*inputs.values()):
+            row, start = live.pop(wire)
+            rows[_port(wire.right)] = row
+            wires.append(Wire(row, start, x, _is_classical(wire.right)))
+            symbols[row] = _symbol(bloq, wire.right)
+        rows |= {new: rows[old] for new, old in _continued(bloq, inputs, outputs)}
+        for wire in itertools.chain(*outputs.values()):
+            if (port := _port(wire.left)) not in rows:
+                taken = {*rows.values(), *(row for row, _ in live.values())}
+                rows[port] = next(row for row in itertools.count() if row not in taken)
+            row, symbol = rows[port], _symbol(bloq, wire.left, _purpose(wire.right))
+            if isinstance(symbol, LarrowTextBox) and row in symbols:
+                symbol = TextBox(symbol.text)
+            elif isinstance(bloq, Stage) and row not in symbols:
+                names[row] = "" if port[0] in text_of(symbol).lower() else wire.left.pretty()
+            live[wire], symbols[row] = (row, x), symbol
+        symbols = {row: symbol for row, symbol in symbols.items() if symbol != UNTOUCHED}
+        title = text_of(bloq.wire_symbol(None)) if bloq and titles else ""
+        in_boxes = title in map(text_of, symbols.values())
+        columns.append(Column("" if in_boxes else title, symbols, names))
+    return columns, wires
+
+
+def _first_rows(signature: Signature) -> dict[_Port, int]:
+    """In the signature's order, so a target that is made later finds a gap in its place."""
+    ports = ((register.name, idx) for register in signature for idx in register.all_idxs())
+    return {port: row for row, port in enumerate(dict.fromkeys(ports))}
+
+
+def _continued(bloq: Bloq | None, inputs: Ports, outputs: Ports) -> Iterator[tuple[_Port, _Port]]:
+    """Each wire that starts here and goes on in the row of one that ends here, with that one.
+
+    An outcome follows what was measured. A split or joined wire follows its first lasting part.
+    """
+    ends = [wire for name in inputs if name not in outputs for wire in inputs[name]]
+    starts = [wire for name in outputs if name not in inputs for wire in outputs[name]]
+    if isinstance(bloq, Split2 | Join2):
+        ends.sort(key=lambda wire: isinstance(_bloq_at(wire.left), Allocate))
+        starts.sort(key=lambda wire: isinstance(_bloq_at(wire.right), Free))
+    else:
+        starts = [wire for wire in starts if _is_classical(wire.left)]
+    for start, end in zip(starts, ends, strict=False):
+        yield _port(start.left), _port(end.right)
+
+
+def _port(soquet: Soquet) -> _Port:
+    return soquet.reg.name, soquet.idx
+
+
+def _bloq_at(port: Soquet) -> Bloq | None:
+    return getattr(port.binst, "bloq", None)
+
+
+def _is_classical(port: Soquet) -> bool:
+    return isinstance(port.reg.dtype, CDType)
+
+
+def text_of(symbol: WireSymbol) -> str:
+    return getattr(symbol, "text", "")
+
+
+def _purpose(port: Soquet) -> str:
+    """What a wire that arrives here is for, if the name of the register says so."""
+    name, is_stage = port.reg.name, isinstance(_bloq_at(port), Stage)
+    return name if name.startswith("target") or (is_stage and name != "dirty") else ""
+
+
+def _symbol(bloq: Bloq | None, port: Soquet, purpose: str = "") -> WireSymbol:
+    if bloq is None:
+        return Text(port.pretty())
+    if isinstance(bloq, Split2 | Join2):
+        return directional_text_box("split" if isinstance(bloq, Split2) else "join", port.reg.side)
+    if not isinstance(bloq, Allocate | Free):
+        return bloq.wire_symbol(port.reg, port.idx)
+    # Qualtran labels every allocation alike. Say which are borrowed, and what ours are for.
+    clean = f"{purpose} = 0" if purpose else "0"
+    return directional_text_box("dirty" if bloq.dirty else clean, port.reg.side)
