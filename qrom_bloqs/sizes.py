@@ -8,12 +8,20 @@ from typing import TypeAlias, TypeGuard, cast
 import attrs
 import numpy as np
 import sympy
-from qualtran.symbolics import is_symbolic, log2
+from qualtran import symbolics
 
 Size: TypeAlias = int | sympy.Expr
 Sizes: TypeAlias = Size | Sequence[Size]
 
 MAX_LISTED = 10**7
+
+
+def is_symbolic(*values: object) -> bool:
+    """Qualtran's function of this name, but quick on ints, as the searches call it so often."""
+    for value in values:  # noqa: SIM110  (a generator would double the time)
+        if type(value) is not int and symbolics.is_symbolic(value):
+            return True
+    return False
 
 
 def as_size(value: object, name: str, minimum: int = 1) -> Size:
@@ -145,7 +153,7 @@ def ceil_log2(size: Size) -> Size:
     if isinstance(size, int) or not is_symbolic(size):  # The searches call this often.
         return (size - 1).bit_length()
     inner = size.args[0] if isinstance(size, sympy.ceiling) else size
-    return sympy.ceiling(log2(inner))
+    return sympy.ceiling(symbolics.log2(inner))
 
 
 def largest(*sizes: Size) -> Size:

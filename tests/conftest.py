@@ -1,9 +1,11 @@
 import gc
+import os
 
 import matplotlib
 import pytest
 
 matplotlib.use("Agg")
+os.environ.setdefault("SYMPY_CACHE_SIZE", "None")  # The symbolic counts overflow the default.
 
 
 def pytest_collection_finish():

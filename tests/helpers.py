@@ -22,6 +22,7 @@ from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_sp
 
 import qrom_bloqs as qb
 from qrom_bloqs.core.wiring import add_by_name, allocate
+from qrom_bloqs.gates.kinds import Kind
 from qrom_bloqs.stages.loading import Loading
 
 
@@ -53,8 +54,12 @@ def workloads(*jobs, most=math.inf):
     return [row for row in rows if row.job in jobs and row.entries <= most]
 
 
+GATE_COSTS = {kind.value: get_cost_value(kind.value, QECGatesCost()) for kind in Kind}
+"""Qualtran would work these out again for every count."""
+
+
 def toffolis(bloq, generalizer=None):
-    counts = get_cost_value(bloq, QECGatesCost(), generalizer=generalizer)
+    counts = get_cost_value(bloq, QECGatesCost(), dict(GATE_COSTS), generalizer)
     return counts.toffoli + counts.and_bloq + counts.cswap
 
 

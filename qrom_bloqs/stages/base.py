@@ -8,11 +8,10 @@ import attrs
 from qualtran import AddControlledT, Bloq, CtrlSpec, QAny, Register, Signature
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.drawing import Circle, Text, TextBox, WireSymbol, directional_text_box
-from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.gates.kinds import COSTS_TOFFOLI, Wires
 from qrom_bloqs.gates.source import GateSource
-from qrom_bloqs.sizes import Size
+from qrom_bloqs.sizes import Size, is_symbolic
 from qrom_bloqs.stages.layout import Layout
 
 _SUBSCRIPTS = str.maketrans("0123456789k", "₀₁₂₃₄₅₆₇₈₉ₖ")

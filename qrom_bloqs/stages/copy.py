@@ -14,10 +14,9 @@ from functools import cached_property
 import attrs
 from qualtran import Bloq, Signature, bloq_example
 from qualtran.resource_counting.generalizers import ignore_split_join
-from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally
-from qrom_bloqs.sizes import Size, exact, non_negative, plain, positive
+from qrom_bloqs.sizes import Size, exact, is_symbolic, non_negative, plain, positive
 from qrom_bloqs.stages.base import ControllableStage, numbered, register
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.stages.walks import Counts, one_hot_counts, one_hot_walk

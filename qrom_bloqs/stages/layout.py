@@ -8,10 +8,20 @@ import attrs
 import numpy as np
 import sympy
 from numpy.typing import NDArray
-from qualtran.symbolics import is_symbolic, log2
+from qualtran.symbolics import log2
 
 from qrom_bloqs.gates.kinds import Wires
-from qrom_bloqs.sizes import Size, Sizes, ceil_div, ceil_log2, exact, plain, positive, ratio
+from qrom_bloqs.sizes import (
+    Size,
+    Sizes,
+    ceil_div,
+    ceil_log2,
+    exact,
+    is_symbolic,
+    plain,
+    positive,
+    ratio,
+)
 from qrom_bloqs.stages.products import bitsize_of, values_of
 from qrom_bloqs.tables import BitArray, Table
 

@@ -12,10 +12,19 @@ import attrs
 import sympy
 from qualtran import Bloq, Signature, bloq_example
 from qualtran.resource_counting.generalizers import ignore_split_join
-from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally
-from qrom_bloqs.sizes import Size, ceil_div, ceil_log2, exact, non_negative, plain, positive, ratio
+from qrom_bloqs.sizes import (
+    Size,
+    ceil_div,
+    ceil_log2,
+    exact,
+    is_symbolic,
+    non_negative,
+    plain,
+    positive,
+    ratio,
+)
 from qrom_bloqs.stages.base import LayoutStage, numbered, register
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.stages.walks import one_hot_counts, one_hot_walk

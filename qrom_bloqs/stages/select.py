@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from qualtran import Bloq, BloqBuilder, Signature, SoquetT, bloq_example
 from qualtran.resource_counting.generalizers import ignore_split_join
-from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, negate, pauli_kind, tally
 from qrom_bloqs.gates.source import refuse_if_too_large
-from qrom_bloqs.sizes import Size, as_number, as_size
+from qrom_bloqs.sizes import Size, as_number, as_size, is_symbolic
 from qrom_bloqs.stages.base import ControllableStage, numbered, register
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.stages.loading import Loading

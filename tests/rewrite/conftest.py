@@ -1,7 +1,7 @@
 import functools
 
 import pytest
-from qualtran import GateWithRegisters
+from qualtran import Controlled, GateWithRegisters
 
 
 @functools.cache
@@ -10,10 +10,16 @@ def remembered(method, bloq, signature):
     return method(bloq)
 
 
+def remembering(method):
+    def decompose_bloq(bloq):
+        is_qualtrans = type(getattr(bloq, "subbloq", bloq)).__module__.startswith("qualtran.bloqs")
+        return remembered(method, bloq, bloq.signature) if is_qualtrans else method(bloq)
+
+    return decompose_bloq
+
+
 @pytest.fixture(autouse=True)
 def decompose_once(monkeypatch):
-    """Qualtran decomposes these through Cirq, which takes longer than rewriting them."""
-    method = GateWithRegisters.decompose_bloq
-    monkeypatch.setattr(
-        GateWithRegisters, "decompose_bloq", lambda bloq: remembered(method, bloq, bloq.signature)
-    )
+    """Qualtran takes longer to decompose its own gates than we do to rewrite them."""
+    for cls in GateWithRegisters, Controlled:
+        monkeypatch.setattr(cls, "decompose_bloq", remembering(cls.decompose_bloq))
