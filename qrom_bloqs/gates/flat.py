@@ -135,13 +135,10 @@ class FlatCircuit:
             self.steps += flips
             return outputs
         try:
-            composite = self.decompose(bloq)
+            composite = bloq.decompose_bloq()
         except (DecomposeNotImplementedError, DecomposeTypeError):
             return self._add_foreign(bloq, inputs)
         return self._add_composite(composite, inputs)
-
-    def decompose(self, bloq: Bloq) -> CompositeBloq:
-        return bloq.decompose_bloq()
 
     def _add_foreign(self, bloq: Bloq, inputs: Wires) -> Wires:
         taken: dict[int, bool] = {}

@@ -1,7 +1,5 @@
 """Small random algorithms, and a way to run their gates."""
 
-import functools
-
 import attrs
 import cirq
 import numpy as np
@@ -18,18 +16,8 @@ from qrom_bloqs.rewrite.sites import Site
 from tests.helpers import random_state, simulate_sparse
 
 
-@functools.cache
-def opened(bloq, signature):
-    """Qualtran's lookups of different shapes may be equal, but not their signatures."""
-    return bloq.decompose_bloq()
-
-
 class Gates(FlatCircuit):
     """Qualtran has no gates for a lookup under `controlled()`, but has with `num_controls`."""
-
-    def decompose(self, bloq):
-        is_qualtrans = type(bloq).__module__.startswith("qualtran")
-        return opened(bloq, bloq.signature) if is_qualtrans else bloq.decompose_bloq()
 
     def add(self, bloq, inputs):
         site = Site.of(bloq)

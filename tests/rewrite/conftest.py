@@ -1,7 +1,15 @@
 import functools
 
 import pytest
-from qualtran import Controlled, GateWithRegisters
+from qualtran import Controlled
+from qualtran.bloqs.arithmetic import XorK
+from qualtran.bloqs.data_loading.qrom import QROM
+from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
+from qualtran.bloqs.multiplexers.select_pauli_lcu import SelectPauliLCU
+from qualtran.bloqs.swap_network import CSwapApprox
+
+SLOW = QROM, SelectSwapQROM, XorK, CSwapApprox, SelectPauliLCU
+"""None can hold a bloq of ours, whose kept gates would hide a test's patch."""
 
 
 @functools.cache
@@ -12,14 +20,18 @@ def remembered(method, bloq, signature):
 
 def remembering(method):
     def decompose_bloq(bloq):
-        is_qualtrans = type(getattr(bloq, "subbloq", bloq)).__module__.startswith("qualtran.bloqs")
-        return remembered(method, bloq, bloq.signature) if is_qualtrans else method(bloq)
+        core = bloq
+        while isinstance(core, Controlled):
+            core = core.subbloq
+        return remembered(method, bloq, bloq.signature) if isinstance(core, SLOW) else method(bloq)
 
     return decompose_bloq
 
 
-@pytest.fixture(autouse=True)
-def decompose_once(monkeypatch):
-    """Qualtran takes longer to decompose its own gates than we do to rewrite them."""
-    for cls in GateWithRegisters, Controlled:
-        monkeypatch.setattr(cls, "decompose_bloq", remembering(cls.decompose_bloq))
+@pytest.fixture(scope="package", autouse=True)
+def decompose_once():
+    """Qualtran takes longer to decompose these than we do to rewrite them."""
+    with pytest.MonkeyPatch.context() as patch:
+        for cls in Controlled, *SLOW:
+            patch.setattr(cls, "decompose_bloq", remembering(cls.decompose_bloq))
+        yield
