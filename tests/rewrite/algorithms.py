@@ -1,5 +1,7 @@
 """Small random algorithms, and a way to run their gates."""
 
+import functools
+
 import attrs
 import cirq
 import numpy as np
@@ -33,15 +35,22 @@ class Gates(FlatCircuit):
         return inputs
 
 
+@functools.lru_cache(4)
+def exported(bloq, identity):
+    """Kept for the very same bloq, which a test may run on several inputs."""
+    flat = Gates(bloq)
+    assert flat.num_qubits <= 63
+    writer = CirqWriter(cirq.LineQubit.range(flat.num_qubits))
+    writer.write(flat, bloq)
+    return flat, writer.circuit()
+
+
 def action(bloq, values, seed=0):
     """The final state from a superposition of `values`, a tuple of register values each.
 
     Every other qubit must end at 0.
     """
-    flat = Gates(bloq)
-    assert flat.num_qubits <= 63
-    writer = CirqWriter(cirq.LineQubit.range(flat.num_qubits))
-    writer.write(flat, bloq)
+    flat, circuit = exported(bloq, id(bloq))
 
     def key(row):
         pairs = zip(row, flat.inputs.values(), strict=True)
@@ -54,7 +63,7 @@ def action(bloq, values, seed=0):
 
     amplitudes = random_state(len(values))
     state = dict(zip(map(key, values), amplitudes / np.linalg.norm(amplitudes), strict=True))
-    return {row(k): a for k, a in simulate_sparse(writer.circuit(), state, seed).items()}
+    return {row(k): a for k, a in simulate_sparse(circuit, state, seed).items()}
 
 
 @attrs.frozen
