@@ -29,6 +29,12 @@ def report(lookups):
 amplitudes = (np.arange(ENTRIES) + 0.5) / ENTRIES
 table = np.floor(np.arccos(amplitudes) / (np.pi / 2) * 2**BITS).astype(int)
 
+# Most algorithms load a word into fresh qubits, use it, and erase it with the loader's adjoint.
+load = best_qrom(table, dirty_budget=DIRTY, allocate_target=True)
+print(f"{ENTRIES:,} values of arccos, {BITS} bits each, with {DIRTY} dirty qubits")
+print(f"take {toffolis(load):,} Toffolis to load, and {toffolis(load.adjoint()):,} to erase.\n")
+
+# Without allocate_target it XORs into any target, and so can stand in for Qualtran's QROM.
 best = best_qrom(table, dirty_budget=DIRTY)
 lookups = {
     "Qualtran's QROM": QROM.build_from_data(table),
@@ -37,7 +43,6 @@ lookups = {
     "BitPacketQROM (the paper)": BitPacketQROM.build_from_data(table, dirty_budget=DIRTY),
     f"best_qrom ({best})": best,
 }
-print(f"{ENTRIES:,} values of arccos, {BITS} bits each, with {DIRTY} dirty qubits\n")
 report(lookups)
 
 print(f"\nWith {CLEAN} clean qubits in place of the dirty ones\n")
