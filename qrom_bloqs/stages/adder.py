@@ -47,6 +47,16 @@ def most_gates(width: Size) -> list[tuple[Kind, Size]]:
     return [*((g.kind, len(g.targets) * (width - 1)) for g in column), (Kind.CNOT, 2 * width)]
 
 
+def carry_out(addend: Sequence[int], total: Sequence[int], carries: Sequence[int]) -> list[Gate]:
+    """Compute the carry out of that sum into the last of `carries`, and change nothing else."""
+    columns = [
+        ([*addend[i : i + 1], *carries[:i][-1:]], out, carries[i]) for i, out in enumerate(total)
+    ]
+    up = (gate for column in columns for gate in _majority(*column, Kind.AND))
+    down = (gate for column in columns[-2::-1] for gate in _majority(*column, Kind.ERASE))
+    return [*up, *down]
+
+
 def _majority(inputs: list[int], out: int, carry: int, kind: Kind) -> list[Gate]:
     """Compute or erase the carry out of a column. The majority of a, c, t is c + (a + c)(t + c)."""
     product = Gate(kind, (inputs[0], out), (carry,))

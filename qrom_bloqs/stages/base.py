@@ -39,7 +39,7 @@ def box_symbol(bloq: Bloq, reg: Register | None, address: str) -> WireSymbol:
     if reg.name in ("control", "controls"):
         return Circle()
     if reg.name.startswith("selection"):
-        return TextBox(address)
+        return directional_text_box(address, reg.side)
     return directional_text_box(str(bloq), reg.side)
 
 

@@ -39,14 +39,22 @@ class Amplitudes:
     def basis_states(self) -> Sequence[int]:
         return range(len(self.values)) if self.keys is None else self.keys
 
-    def as_array(self) -> "Amplitudes":
-        """By position, from 0 to the last that is not 0. There are at least two."""
-        values = self.values
+    @property
+    def block_start(self) -> int:
+        """The high bits that all the keys share, as a number."""
+        first, last = self.basis_states[0], self.basis_states[-1]
+        low_bits = max((first ^ last).bit_length(), 1)
+        return first >> low_bits << low_bits
+
+    def in_block(self) -> "Amplitudes":
+        """From `block_start` to the last that is not 0, and at least two. Keys must be sorted."""
+        values, start = self.values, self.block_start
         if self.keys is not None:
-            values = np.zeros(max(self.keys) + 1, complex)
-            values[list(self.keys)] = self.values
-        length = np.flatnonzero(values)[-1] + 1
-        return Amplitudes.of(np.pad(values[:length], (0, int(length == 1))))
+            values = np.zeros(self.keys[-1] - start + 1, complex)
+            values[[key - start for key in self.keys]] = self.values
+        length = int(np.flatnonzero(values)[-1]) + 1
+        values = np.pad(values[:length], (0, int(length == 1)))
+        return Amplitudes.of(values, range(start, start + len(values)) if start else None)
 
     def __repr__(self) -> str:
         return f"Amplitudes({len(self.values)})"

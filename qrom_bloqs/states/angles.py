@@ -11,6 +11,9 @@ from qrom_bloqs.sizes import Size
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.encoding import angles_to_words
 
+LEAST_BITS = 2
+"""Enough for a quarter turn, so that an amplitude of 0 stays 0."""
+
 FLOAT_BITS = 52
 """A float has no more bits of a turn to give, so a wider gradient's lowest bits stay unused."""
 
@@ -79,19 +82,28 @@ class Angles:
 
     def smallest_bitsize(self, error: float) -> int:
         """A wider gradient can round worse, so every width is tried in turn."""
-        for bitsize in range(1, FLOAT_BITS + 1):
-            if (found := self.error(bitsize)) <= error:
+        some = self._first(len(self.values) // 16 + 1)  # Most widths fail on these already.
+        for bitsize in range(LEAST_BITS, FLOAT_BITS + 1):
+            if some.error(bitsize) <= error and self.error(bitsize) <= error:
                 return bitsize
+        found = self.error(FLOAT_BITS)
         raise ValueError(
             f"No gradient meets error={error}: the amplitudes' own rounding leaves {found:.1e}. "
             "Allow a larger error, or normalise them in double precision."
         )
 
+    def _first(self, count: int) -> "Angles":
+        """The angles that lead to the first so many amplitudes."""
+        depth = len(self.rotations)
+        rotations = [own[: -(-count >> depth - i)] for i, own in enumerate(self.rotations)]
+        phases = None if self.phases is None else self.phases[:count]
+        return Angles(self.values[:count], rotations, phases)
+
 
 def blank_words(length: int, bitsize: int) -> list[Words]:
     """The largest tables that a state of this many amplitudes can have."""
     depth = (length - 1).bit_length()
-    widths = [max(bitsize - 1, 1)] * depth + [bitsize]
+    widths = [bitsize - 1] * depth + [bitsize]
     return [
         Words(index, Table.from_bitsize(-(-length >> depth - index), width), 0)
         for index, width in enumerate(widths)

@@ -1,6 +1,7 @@
 """The preparation of a state from its amplitudes. docs/states.md derives it."""
 
 import abc
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Self
 
@@ -11,13 +12,14 @@ from qualtran import Bloq, Register
 
 from qrom_bloqs.core.modifiers import native_controls, power
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
+from qrom_bloqs.gates.kinds import Kind, fan_out
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.base import register
 from qrom_bloqs.stages.controls import AndControls
+from qrom_bloqs.stages.rewired import Flips
 from qrom_bloqs.states.amplitudes import Amplitudes
 from qrom_bloqs.states.angles import Angles
 from qrom_bloqs.states.flags import change_flags
-from qrom_bloqs.states.frame import Frame
 from qrom_bloqs.states.level import Level
 from qrom_bloqs.states.row import Row, made
 
@@ -80,6 +82,15 @@ class Preparation(Row):
     def with_control(self) -> Self:
         return attrs.evolve(self, num_controls=self.num_controls + 1)
 
+    def _flip(self, target: list[Register], value: int, if_on: bool) -> list[Bloq]:
+        """The stage, if it takes one, that XORs a value in where the controls are on, or off."""
+        control = register("control", int(self.num_controls > 0))
+        last = len(control) + target[0].bitsize - 1
+        wires = [last - bit for bit in range(value.bit_length()) if value >> bit & 1]
+        gates = fan_out(Kind.X, 0, wires) if control else []
+        gates += fan_out(Kind.X, None, wires) if if_on != bool(control) else []
+        return [Flips((*control, *target), tuple(gates), "X")] if gates else []
+
     def as_cirq_op(self, qubit_manager: cirq.QubitManager, **cirq_quregs: np.ndarray) -> tuple:
         # Qualtran's own conversion cannot carry classical wires.
         return as_circuit_operation(self, qubit_manager, cirq_quregs)
@@ -91,18 +102,24 @@ class DensePreparation(Preparation):
 
     Attributes:
         levels: Those that have an angle other than 0.
+        high_bits: What all the basis states share, which is set at the end.
     """
 
     levels: tuple[Level, ...] = attrs.field(repr=False)
+    high_bits: int = 0
 
     def figure(self) -> list[Bloq]:
-        stages: list[Bloq] = []
-        frame: Frame | None = None
-        depth = 0
-        for level in self.levels:
-            if self.num_controls and not level.frame.is_controlled:
-                level = level.with_control()
-            frame = level.frame
-            stages += [*change_flags(frame, depth, level.flag_depth), level]
-            depth = level.flag_depth
-        return stages + (change_flags(frame, depth, 0) if frame else [])
+        state = register("target_state", self.num_qubits)
+        return [*in_turn(self.levels, self.num_controls), *self._flip(state, self.high_bits, True)]
+
+
+def in_turn(levels: Iterable[Level], num_controls: int) -> list[Bloq]:
+    """The levels, and what raises and lowers their flags."""
+    stages: list[Bloq] = []
+    depth = 0
+    for level in levels:
+        if num_controls and not level.frame.is_controlled:
+            level = level.with_control()
+        stages += [*change_flags(level.frame, depth, level.flag_depth), level]
+        depth = level.flag_depth
+    return stages + (change_flags(level.frame, depth, 0) if depth else [])

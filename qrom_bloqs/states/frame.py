@@ -17,6 +17,7 @@ class Frame:
         num_qubits: The register's width. Its qubits above the last ⌈log N⌉ are never turned.
         phase_bitsize: b, the gradient's width.
         is_controlled: Whether the levels have a control.
+        every_input: Whether the levels must be unitary on the values past the end too.
         name: The register's name.
     """
 
@@ -24,6 +25,7 @@ class Frame:
     num_qubits: Size
     phase_bitsize: Size
     is_controlled: bool = False
+    every_input: bool = True
     name: str = "target_state"
 
     @property
@@ -57,8 +59,8 @@ class Frame:
         return self.num_qubits - index + self.phase_bitsize
 
     def is_clamped(self, depth: int) -> bool:
-        """Whether the last prefix of this depth has no neighbour that ends in 1."""
-        return self.num_prefixes(depth) % 2 == 1
+        """Whether the last qubit of a prefix of this depth can lead past the end."""
+        return self.every_input and self.num_prefixes(depth) % 2 == 1
 
     def num_flags(self, depth: int) -> int:
         """The qubits that hold the flags of the first so many qubits."""
@@ -80,7 +82,7 @@ class Frame:
             gates, longer = _first_flag(qubit, root, last, bit), [root, bit]
             for flag in flags[1:]:
                 longer.append(flag)
-                if flag is not None and flag != last:
+                if flag is not None and len(longer) < self.num_prefixes(known + 1):
                     longer.append(product := next(spare))
                     gates.append(Gate(Kind.AND, (flag, bit), (product,)))
             flags = longer

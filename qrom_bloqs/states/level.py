@@ -57,14 +57,11 @@ class Level(Row):
     def forward_stages(self) -> list[Bloq]:
         frame, width = self.frame, self._loader_sizes["target0_"]
         angle, state = register("angle", width), register(frame.name, frame.num_qubits)
-        load = placed(self.loader, [*self._loader_registers, *made(angle)], self._place, "Load")
+        choose, qubit = (None, None) if is_symbolic(self.index) else (self._place, self._qubit)
+        load = placed(self.loader, [*self._loader_registers, *made(angle)], choose, "Load")
         add = AddAngle(width, self.lowest, frame.phase_bitsize, self.rotates)
         if not self.rotates:
             return [load, add, load.adjoint()]
-
-        def qubit(wires: Wires) -> Wires:
-            return dict.fromkeys(("q", "sign"), frame.qubits(wires)[self.index :])
-
         turn = placed(Turn(), state, qubit)
         signed = placed(add, [*state, *frame.gradient_registers, *angle], qubit)
         return [turn, load, signed, load.adjoint(), turn.adjoint()]
@@ -85,6 +82,9 @@ class Level(Row):
             return [*self.frame.address_registers, *self._flags]
         beyond_idle = max(self._loader_sizes["dirty"] - self.frame.num_idle(self.index), 0)
         return [*self.forward_registers(), *register("dirty", beyond_idle)]
+
+    def _qubit(self, wires: Wires) -> Wires:
+        return dict.fromkeys(("q", "sign"), self.frame.qubits(wires)[self.index :])
 
     def _place(self, wires: Wires) -> Wires:
         frame, depth = self.frame, self.flag_depth

@@ -21,8 +21,8 @@ from qrom_bloqs.stages.rewired import Rewired
 class Row(Stage):
     """Stages that are wired by their registers' names. Its adjoint is their adjoints, last first.
 
-    A register that nothing has made is allocated when it is first needed, as dirty qubits if its
-    name is `dirty`. One that is left over is freed at the end.
+    A register that nothing has made is allocated when it is first needed, and one that is left
+    over is freed at the end. A stage that has a register `dirty` borrows it for just that stage.
     """
 
     inverse: bool = False
@@ -83,12 +83,14 @@ class Row(Stage):
             for register in stage.signature.lefts():
                 provide(register, register.name)
             add_by_name(bb, stage, live)
+            if "dirty" in live:
+                bb.free(live.pop("dirty"), dirty=True)
         outputs = {}
         for register in self.signature.rights():
             provide(register, self.inner_name(register.name))
             outputs[register.name] = live.pop(self.inner_name(register.name))
-        for name, soq in live.items():
-            bb.free(soq, dirty=name == "dirty")
+        for soq in live.values():
+            bb.free(soq)
         return outputs
 
     def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, Size]:
@@ -101,13 +103,16 @@ class Row(Stage):
 
 
 def placed(
-    bloq: Bloq, registers: Iterable[Register], choose: Callable[[Wires], Wires], label: str = ""
+    bloq: Bloq,
+    registers: Iterable[Register],
+    choose: Callable[[Wires], Wires] | None,
+    label: str = "",
 ) -> Rewired:
-    """`Rewired.by_name`, with the wires that `choose` picks from those of the registers."""
+    """`Rewired.by_name`, on the wires that `choose` picks. With symbols, `choose` is None."""
     registers = tuple(registers)
-    is_symbolic = any(register.is_symbolic() for register in registers)
-    wires = None if is_symbolic else choose(number_wires(registers, 0)[0])
-    return Rewired.by_name(bloq, registers, wires, label)
+    if choose is None:
+        return Rewired(bloq, registers, None, label=label)
+    return Rewired.by_name(bloq, registers, choose(number_wires(registers, 0)[0]), label)
 
 
 def made(registers: Iterable[Register]) -> list[Register]:

@@ -52,7 +52,7 @@ class _Levels(Row):
     def flags(self) -> Bloq:
         grid = self._grid(M)
         registers = *self.frame.address_registers, *made(register("flags", grid.num_held_flags))
-        return placed(Flags(grid), registers, dict)
+        return placed(Flags(grid), registers, None)
 
     @cached_property
     def num_toffolis(self) -> Size:

@@ -41,9 +41,8 @@ class StateReport(Report):
     distance: float
 
     def __repr__(self) -> str:
-        which = f"{self.num_checked:,} sampled of" if self.sampled else "all"
         lines = [
-            f"{self.name} is right at {which} {self.num_entries:,} basis states, "
+            f"{self.name} is right at {self._which} {self.num_entries:,} basis states, "
             f"in {self.trials} random trials each.",
             f"The distance from the amplitudes is {'about ' * self.sampled}{self.distance:.3e}.",
             "Checked: each amplitude with its phase, and the return of the gradient and of every "

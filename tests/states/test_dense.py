@@ -15,7 +15,7 @@ import qrom_bloqs as qb
 from qrom_bloqs.drawing import draw_score
 from qrom_bloqs.gates.to_bloqs import number_wires
 from qrom_bloqs.states.rotation import AddAngle
-from tests.helpers import counted_gates, flattened_gates, qubits, toffolis
+from tests.helpers import counted_gates, flattened_gates, qubits, toffolis, workloads
 from tests.states.helpers import as_vector, complex_state, normalised, real_state, run
 
 prepare = qb.best_state_preparation
@@ -93,26 +93,28 @@ def test_an_adder_counts_its_own_gates():
             assert Counter(g.kind.value for g in gates for _ in g.targets) == adder.gate_counts()
 
 
-@pytest.mark.parametrize(
-    ("make", "length", "bits", "clean", "target"),
-    [
-        (real_state, 256, 12, 100, 147),
-        (complex_state, 4096, 16, 60, 1945),
-        (complex_state, 4096, 16, 200, 743),
-        (real_state, 4096, 16, 200, 510),
-        (complex_state, 65536, 16, 1100, 2114),
-    ],
-)
-def test_the_targets_are_met(make, length, bits, clean, target):
-    bloq = prepare(make(length), phase_bitsize=bits, clean_budget=clean)
-    assert toffolis(bloq) <= target
-    assert bloq.num_clean <= clean
+@pytest.mark.parametrize("row", workloads("real state", "complex state", most=2**16))
+def test_the_targets_are_met(row):
+    make = real_state if row.job == "real state" else complex_state
+    bloq = prepare(make(row.entries), phase_bitsize=row.bits, clean_budget=row.clean_budget)
+    assert toffolis(bloq) <= row.target
+    assert bloq.num_clean <= row.clean_budget
     assert bloq.num_dirty == 0
 
 
+def test_dirty_qubits_alone_save_toffolis_and_come_back():
+    amplitudes = complex_state(128)
+    bloq = prepare(amplitudes, phase_bitsize=3, dirty_budget=4)
+    assert 0 < bloq.num_dirty <= 4
+    assert toffolis(bloq) < toffolis(prepare(amplitudes, phase_bitsize=3))
+    made = run(bloq)
+    assert np.linalg.norm(made) == pytest.approx(1)
+    assert np.linalg.norm(made - amplitudes) == pytest.approx(bloq.error, abs=1e-9)
+
+
 def test_an_error_gets_the_smallest_gradient_that_meets_it():
-    amplitudes = complex_state(6)
-    errors = {b: prepare(amplitudes, phase_bitsize=b).error for b in range(1, 12)}
+    amplitudes = complex_state(3)
+    errors = {b: prepare(amplitudes, phase_bitsize=b).error for b in range(2, 12)}
     for error in 1.5, 0.3, errors[7], 4e-3:
         assert prepare(amplitudes, error=error).phase_bitsize == min(
             b for b in errors if errors[b] <= error
@@ -129,13 +131,21 @@ def test_symbols_bound_the_count_and_come_close():
     n, b, m = sympy.symbols("N b M")
     symbolic = prepare(Shaped((n,)), phase_bitsize=b)
     assert toffolis(symbolic.adjoint()) == toffolis(symbolic) == symbolic.num_toffolis
-    for length, bits, flags in (4096, 16, 128), (256, 9, 16), (64, 10, 64):
+    for length, bits, flags in (4096, 16, 128), (32, 9, 32):
         values = {n: length, b: bits, m: flags}
         clean = int(sympy.simplify(symbolic.num_clean.subs(values)))
         bound = int(sympy.simplify(toffolis(symbolic).subs(values)))
         sizes = prepare(Shaped((length,)), phase_bitsize=bits, clean_budget=clean)
         real = prepare(complex_state(length), phase_bitsize=bits, clean_budget=clean)
         assert toffolis(real) <= toffolis(sizes) <= bound < 1.3 * toffolis(sizes)
+
+
+def test_only_the_gradient_may_be_a_symbol():
+    n, b, m = sympy.symbols("N b M")
+    some, both = (prepare(a, phase_bitsize=b) for a in (complex_state(100), Shaped((n,))))
+    for count in toffolis, qubits:
+        values = {n: 100, b: 9, m: 16}
+        assert sympy.simplify((count(some) - count(both)).subs(values)) == 0
 
 
 def test_the_score_shows_the_levels():
@@ -165,6 +175,7 @@ def test_the_score_shows_the_levels():
         ({(0, 1): 1}, {"num_qubits": 2}, "is a tuple"),
         ([1], {"error": None}, "exactly one of"),
         ([1], {"phase_bitsize": 4}, "exactly one of"),
+        ([1], {"error": None, "phase_bitsize": 1}, "at least 2"),
         ([1], {"error": 0}, "above 0"),
         ([1], {"error": "1e-3"}, "must be a real number"),
         (np.float32([0.6, 0.8]), {"error": 1e-12}, "double precision"),

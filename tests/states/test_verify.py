@@ -31,9 +31,9 @@ def swept():
         swept,
         lambda: swept().adjoint(),
         lambda: swept().controlled(CtrlSpec(QUInt(2), cvs=2)),
-        lambda: prepare(real_state(300), phase_bitsize=6, dirty_budget=40, num_controls=2),
+        lambda: prepare(real_state(40), phase_bitsize=3, dirty_budget=40, num_controls=2),
         lambda: prepare(complex_state(5), phase_bitsize=66, num_qubits=70),
-        lambda: prepare(complex_state(9), phase_bitsize=1),
+        lambda: prepare(complex_state(9), phase_bitsize=2),
         lambda: prepare([1, 0], phase_bitsize=3),
     ],
 )

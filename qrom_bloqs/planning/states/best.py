@@ -3,21 +3,23 @@
 import math
 import numbers
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
-from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 from qualtran.symbolics import Shaped, is_symbolic
 
 from qrom_bloqs.core.search import BudgetError
-from qrom_bloqs.planning.states.levels import plain_budget, plan_levels
+from qrom_bloqs.planning.states.job import StateJob, Way
+from qrom_bloqs.planning.states.sparse import plan_sparse
 from qrom_bloqs.sizes import Size, as_number, as_size, ceil_log2
-from qrom_bloqs.states.amplitudes import Amplitudes, qubits_for, read_amplitudes
-from qrom_bloqs.states.angles import Angles, Words, blank_words
-from qrom_bloqs.states.circuit import DensePreparation, Preparation
-from qrom_bloqs.states.frame import Frame
+from qrom_bloqs.states.amplitudes import qubits_for, read_amplitudes
+from qrom_bloqs.states.angles import LEAST_BITS
+from qrom_bloqs.states.circuit import Preparation
 from qrom_bloqs.states.symbolic import SymbolicPreparation
+
+MAX_SPREAD, SHORT = 16, 1024
+"""A mapping is tried as an array if that has up to 16 entries for each key, and 1,024 more."""
 
 
 def best_state_preparation(
@@ -57,7 +59,7 @@ def best_state_preparation(
             angle needs beside its adder or a plain walk, and for a mapping its index too.
         num_controls: The number of control qubits. With them off it does nothing.
     """
-    job = _Job(
+    job = StateJob(
         *_read_precision(error, phase_bitsize),
         _optional(dirty_budget, "dirty_budget", 0),
         as_number(num_controls, "num_controls", 0),
@@ -70,72 +72,28 @@ def best_state_preparation(
         length = as_size(amplitudes.shape[0], "The length of amplitudes")
         if is_symbolic(length, job.phase_bitsize):
             return _symbolic(length, width, job, clean)
-        frame = job.frame(max(length, 2), qubits_for(length, width), job.phase_bitsize)
-        return _cheapest([job.dense(frame, blank_words(frame.length, job.phase_bitsize))], clean)
+        return _cheapest([job.blank_way(length, qubits_for(length, width))], clean)
 
     state, width = read_amplitudes(amplitudes, width)
     if is_symbolic(job.phase_bitsize):
         if state.keys is not None:
             raise ValueError("For a mapping, phase_bitsize must be a number.")
         return _symbolic(len(state.values), width, job, clean)
-    return _cheapest([job.dense_for(state, width)], clean)
+    ways = []
+    span = state.basis_states[-1] - state.block_start
+    if span < MAX_SPREAD * len(state.values) + SHORT:
+        ways.append(job.dense_way(state, width))
+    if state.keys is not None and len(state.keys) > 1:
+        ways.append(partial(plan_sparse, job, state, width))
+    return _cheapest(ways, clean)
 
 
-class _Way(NamedTuple):
-    """A kind of preparation.
-
-    Attributes:
-        within: The best of its kind for a clean budget, or None if none fits.
-        plain_budget: A budget that fits, with no workspace.
-    """
-
-    within: Callable[[int], Preparation | None]
-    plain_budget: int
-
-
-class _Job(NamedTuple):
-    """What was asked for, but for the state and the clean budget."""
-
-    error: float | None
-    phase_bitsize: Size  # 0 if there is an error to meet
-    dirty: int | None
-    num_controls: int
-
-    @property
-    def joined_controls(self) -> int:
-        return max(self.num_controls - 1, 0)
-
-    def frame(self, length: int, num_qubits: int, phase_bitsize: int) -> Frame:
-        return Frame(length, num_qubits, phase_bitsize, self.num_controls > 0)
-
-    def rounded(self, state: Amplitudes, num_qubits: int) -> tuple[Frame, list[Words]]:
-        angles = Angles.of(state.values)
-        bitsize = self.phase_bitsize if self.error is None else angles.smallest_bitsize(self.error)
-        return self.frame(len(state.values), num_qubits, bitsize), angles.words(bitsize)
-
-    def dense_for(self, state: Amplitudes, num_qubits: int) -> _Way:
-        array = state.as_array()
-        frame, tables = self.rounded(array, num_qubits)
-        return self.dense(frame, tables, amplitudes=array, allocates=state.keys is not None)
-
-    def dense(self, frame: Frame, tables: list[Words], **fields: Any) -> _Way:
-        sizes: dict = {"num_qubits": frame.num_qubits, "phase_bitsize": frame.phase_bitsize}
-        make = partial(DensePreparation, num_controls=self.num_controls, **sizes, **fields)
-
-        def within(clean: int) -> Preparation | None:
-            room = clean - self.joined_controls
-            levels = plan_levels(frame, tables, self.dirty, room) if room >= 0 else None
-            return None if levels is None else make(levels=levels)
-
-        return _Way(within, self.joined_controls + plain_budget(frame, tables))
-
-
-def _cheapest(ways: list[_Way], clean: int | None) -> Preparation:
-    enough = max(way.plain_budget for way in ways)
-    if found := [b for way in ways if (b := way.within(enough if clean is None else clean))]:
+def _cheapest(ways: list[Way], clean: int | None) -> Preparation:
+    if found := [bloq for way in ways if (bloq := way(clean))]:
         return min(found, key=lambda bloq: (bloq.num_toffolis, bloq.num_clean + bloq.num_dirty))
-    budgets = range((clean or 0) + 1, enough)
-    least = budgets.start + bisect_left(budgets, True, key=lambda c: any(w.within(c) for w in ways))
+    assert clean is not None
+    budgets = range(clean + 1, min(bloq.num_clean for way in ways if (bloq := way(None))))
+    least = budgets.start + bisect_left(budgets, True, key=lambda c: any(way(c) for way in ways))
     error = BudgetError(
         f"This state needs at least {least} clean qubits, which breaks clean_budget={clean}. "
         "Raise the budget, or allow a smaller gradient."
@@ -144,7 +102,9 @@ def _cheapest(ways: list[_Way], clean: int | None) -> Preparation:
     raise error
 
 
-def _symbolic(length: Size, num_qubits: int | None, job: _Job, clean: int | None) -> Preparation:
+def _symbolic(
+    length: Size, num_qubits: int | None, job: StateJob, clean: int | None
+) -> Preparation:
     if clean is not None:
         raise ValueError(
             f"clean_budget={clean} cannot be held against symbolic sizes. Leave it out, and "
@@ -166,7 +126,7 @@ def _read_precision(error: object, phase_bitsize: object) -> tuple[float | None,
     if (error is None) == (phase_bitsize is None):
         raise ValueError("Give exactly one of error and phase_bitsize, as in error=1e-3.")
     if error is None:
-        return None, as_size(phase_bitsize, "phase_bitsize")
+        return None, as_size(phase_bitsize, "phase_bitsize", LEAST_BITS)
     if not isinstance(error, numbers.Real) or isinstance(error, bool):
         raise TypeError(f"error must be a real number, such as 1e-3, not {error!r}.")
     if not 0 < float(error) < math.inf:

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from qualtran import Bloq
 
+from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.lookups.held import HeldLoader, HeldLookup
 from qrom_bloqs.lookups.held.choices import sign_grid
-from qrom_bloqs.planning.best import best_for_table
+from qrom_bloqs.planning.full import best_full, loader_of
+from qrom_bloqs.planning.job import Job
 from qrom_bloqs.stages.grid import Grid
 from qrom_bloqs.states.angles import Words
 from qrom_bloqs.states.frame import Frame
@@ -105,20 +106,21 @@ def _held_levels(frame: Frame, tables: Sequence[Words], most: int, clean: int) -
 
 
 def _separate(frame: Frame, words: Words, dirty: int | None, clean: int) -> Level | None:
-    room = clean - words.table.word_size
-    borrowed = None if dirty is None else dirty + frame.num_idle(words.level)
-    loader = best_loader(words.table, int(frame.is_controlled), borrowed, room)
+    lent = None if dirty is None else dirty + frame.num_idle(words.level)
+    room, controls = clean - words.table.word_size, int(frame.is_controlled)
+    loader = best_loader(words.table, lent, room, controls, frame.every_input)
     return loader and Level(frame, words.level, loader, words.lowest)
 
 
-def best_loader(table: Table, num_controls: int, dirty: int | None, clean: int) -> Bloq | None:
+def best_loader(
+    table: Table, dirty: int | None, clean: int, controls: int = 0, every_address: bool = False
+) -> WordLookup | None:
     """A loader that is lent its dirty qubits, or None if none fits."""
     if clean < 0:
         return None
-    budgets = {"dirty_budget": dirty, "clean_budget": clean}
+    job = Job(num_controls=controls, dirty_budget=dirty, clean_budget=clean, allocate_target=True)
     try:
-        return best_for_table(
-            table, num_controls, dirty_register=True, allocate_target=True, **budgets
-        )
+        loader = job.plan(table) if every_address else loader_of(best_full(table, job), job, False)
     except BudgetError:
         return None
+    return loader.as_part(controls)

@@ -1,0 +1,94 @@
+"""The cheapest preparation of a mapping through a hash of its keys."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from qrom_bloqs.lookups.sparse import Hash
+from qrom_bloqs.planning.hashed import best_hash
+from qrom_bloqs.planning.states.job import StateJob
+from qrom_bloqs.planning.states.levels import best_loader, plain_budget, plan_levels
+from qrom_bloqs.states.amplitudes import Amplitudes
+from qrom_bloqs.states.angles import Angles, Words, blank_words
+from qrom_bloqs.states.frame import Frame
+from qrom_bloqs.states.sparse import SparsePreparation
+from qrom_bloqs.tables import Table
+
+
+def plan_sparse(
+    job: StateJob, state: Amplitudes, num_qubits: int, clean: int | None
+) -> SparsePreparation | None:
+    """The hash is chosen by the price of its sizes, with a gradient for the keys' own order."""
+    keys = np.array(state.keys, object)
+    packed = Table.from_data([keys], num_qubits).words
+    bitsize = job.bitsize_for(Angles.of(state.values))
+
+    def price(sizes: Hash) -> int:
+        tables = blank_words(sizes.num_slots, bitsize)[: None if state.values.imag.any() else -1]
+        blank = Table.from_bitsize(sizes.num_slots, num_qubits)
+        enough = max(clean or 0, _plain_budget(job, sizes, bitsize, tables))
+        bloq = _assemble(job, sizes, bitsize, tables, blank, enough)
+        assert bloq is not None
+        return bloq.num_toffolis
+
+    found = best_hash(packed, price, math.inf)
+    assert found is not None
+    mixed = found.mix(packed)
+    indices = found.indices(mixed)
+
+    def by_index(rows: np.ndarray) -> np.ndarray:
+        slots = np.zeros((found.num_slots, *rows.shape[1:]), rows.dtype)
+        slots[indices] = rows
+        return slots
+
+    amplitudes = Amplitudes.of(by_index(state.values), by_index(keys).tolist())
+    bitsize = job.bitsize_for(angles := Angles.of(amplitudes.values))
+    tables = angles.words(bitsize)
+    table = Table.from_bitsize(found.num_slots, num_qubits).with_bits(by_index(mixed.array()))
+    budget = _plain_budget(job, found, bitsize, tables) if clean is None else clean
+    fields = {"amplitudes": amplitudes, "idle": (int(indices[0]), keys[0])}
+    return _assemble(job, found, bitsize, tables, table, budget, **fields)
+
+
+def _frame(job: StateJob, hash: Hash, bitsize: int) -> Frame:
+    return Frame(hash.num_slots, hash.index_bits, bitsize, job.num_controls > 0, False, "index")
+
+
+def _plain_budget(job: StateJob, hash: Hash, bitsize: int, tables: Sequence[Words]) -> int:
+    """The index, beside its sign and carries or beside the levels."""
+    levels = plain_budget(_frame(job, hash, bitsize), tables) - hash.address_bits
+    return job.joined_controls + hash.index_bits + max(hash.index_bits + 1, levels)
+
+
+def _assemble(
+    job: StateJob,
+    hash: Hash,
+    bitsize: int,
+    tables: Sequence[Words],
+    keys: Table,
+    clean: int,
+    **fields: Any,
+) -> SparsePreparation | None:
+    room, n = clean - job.joined_controls - hash.index_bits, hash.address_bits
+
+    def lent(idle: int) -> int | None:
+        return None if job.dirty is None else job.dirty + bitsize + idle
+
+    parts: dict = {
+        "keys": best_loader(keys, lent(0), room),
+        "shifts": best_loader(hash.shift_table, lent(n - hash.bucket_bits), room),
+        "levels": plan_levels(_frame(job, hash, bitsize), tables, job.dirty, room + n),
+    }
+    if any(part is None for part in parts.values()):
+        return None
+    bloq = SparsePreparation(
+        num_qubits=n,
+        phase_bitsize=bitsize,
+        num_controls=job.num_controls,
+        allocates=True,
+        hash=hash,
+        **parts | fields,
+    )
+    return bloq if bloq.num_clean <= clean else None
