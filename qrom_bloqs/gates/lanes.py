@@ -44,15 +44,15 @@ class Lanes:
         coin: Callable[[], int],
         chosen: Mapping[int, int] = {},
     ) -> None:
-        """`coin` gives random outcomes, except on the classical wires that have a `chosen` one."""
+        """`coin` gives random outcomes, except on classical wires whose lanes are `chosen`."""
         self.all = (1 << num_lanes) - 1
         self.value = [0] * num_qubits
         self.x_basis = [0] * num_qubits
         self.sign = 0
         self.faults: dict[str, int] = {}
         self.toffolis = 0
-        self._outcomes: dict[int, int] = {}
-        self._coin, self._chosen = coin, chosen
+        self._outcomes = dict(chosen)
+        self._coin = coin
 
     def fault(self, lanes: int, what: str) -> None:
         if lanes:
@@ -143,7 +143,7 @@ class Lanes:
 
     def _measure(self, qubit: int, outcome: int) -> None:
         turned = self.x_basis[qubit]
-        coin = self.all * self._chosen[outcome] if outcome in self._chosen else self._coin()
+        coin = self._outcomes[outcome] if outcome in self._outcomes else self._coin()
         result = coin & ~turned | self.value[qubit] & turned
         self.sign ^= result & self.value[qubit] & ~turned
         self._outcomes[outcome] = result

@@ -84,15 +84,12 @@ def verify(
         raise ValueError(f"verify cannot check {bloq}: {error}") from None
     notes = []
     if has_too_many_terms(circuit):
-        for _ in range(SAMPLED_OUTCOMES):
-            drawn = with_drawn_outcomes(circuit, rng)
-            report = check_circuit(bloq, table, drawn, limit, rng, progress)
+        circuit = with_drawn_outcomes(circuit, rng, SAMPLED_OUTCOMES)
         notes.append(
             "The circuit for all outcomes is too large to run, so these are the circuits of "
             f"{SAMPLED_OUTCOMES} sampled outcomes."
         )
-    else:
-        report = check_circuit(bloq, table, circuit, limit, rng, progress)
+    report = check_circuit(bloq, table, circuit, limit, rng, progress)
 
     if isinstance(model, Unlookup | Erasure) and report.num_past_end:
         notes.append(

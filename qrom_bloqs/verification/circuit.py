@@ -27,7 +27,7 @@ class MarkedCircuit(FlatCircuit):
     Attributes:
         model: The lookup that the gates should act as. The qubits of a `CtrlSpec` are more controls
             of it, flipped before and after where they are active on 0.
-        outcomes: The results that measurements are given, by classical wire. The rest are random.
+        outcomes: The classical wires that are not random, each with a bit for each draw.
     """
 
     def __init__(self, bloq: Bloq, skip_consumers: bool) -> None:

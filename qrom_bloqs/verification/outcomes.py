@@ -5,13 +5,16 @@ That circuit grows with the square or cube of the erased word.
 
 import copy
 import random
-from typing import TypeGuard
+from collections.abc import Iterator
+from typing import NamedTuple, TypeGuard, cast
 
 import numpy as np
 
 from qrom_bloqs.gates.flat import Placed
-from qrom_bloqs.gates.source import MAX_GATES
+from qrom_bloqs.gates.kinds import Gate, Wires
+from qrom_bloqs.gates.source import MAX_GATES, GateSource
 from qrom_bloqs.lookups.unlookup.fixup import Conditioned, FixupAsRun
+from qrom_bloqs.stages.loading import Loading
 from qrom_bloqs.verification.circuit import MarkedCircuit
 
 MAX_OUTCOME_BITS = 128
@@ -27,21 +30,45 @@ def has_too_many_terms(circuit: MarkedCircuit) -> bool:
     )
 
 
-def with_drawn_outcomes(circuit: MarkedCircuit, rng: random.Random) -> MarkedCircuit:
-    """The circuit in which each fixup is given one random outcome, and has only its gates."""
-    drawn, known = copy.copy(circuit), {}
-    drawn.steps, drawn.outcomes = [], {}
+def with_drawn_outcomes(
+    circuit: MarkedCircuit, rng: random.Random, count: int = 1
+) -> MarkedCircuit:
+    """The circuit in which each fixup has only the gates of `count` random outcomes.
+
+    Several draws run side by side. The gates of each wait on a classical wire of its own.
+    """
+    drawn, figures = copy.copy(circuit), {}
+    selectors = [-circuit.num_outcomes - 1 - i for i in range(count)]
+    conditions = [(wire,) if count > 1 else () for wire in selectors]
+    drawn.steps, drawn.outcomes = [], {wire: 1 << i for i, wire in enumerate(selectors)}
     for step in circuit.steps:
         if _is_conditioned(step):
             fixup, wires = step.stage.fixup, tuple(step.wires["outcome"])
-            if wires not in known:
-                bits = [rng.getrandbits(1) for _ in wires]
-                bits[-1] |= isinstance(fixup, FixupAsRun)  # The signs are measured from |−⟩.
-                drawn.outcomes |= zip(wires, bits, strict=True)
-                known[wires] = fixup.for_outcome(np.array(bits)).figure()
-            step = step._replace(stage=step.stage.stage_in(known[wires]))
+            if wires not in figures:
+                ones = np.array([rng.getrandbits(count) for _ in wires])
+                if isinstance(fixup, FixupAsRun):  # The signs are measured from |−⟩.
+                    ones[-1] = (1 << count) - 1
+                drawn.outcomes |= zip(wires, ones.tolist(), strict=True)
+                figures[wires] = [fixup.for_outcome(ones >> i & 1).figure() for i in range(count)]
+            stages = map(step.stage.stage_in, figures[wires])
+            step = step._replace(
+                stage=cast(GateSource, _Drawn((*zip(conditions, stages, strict=True),)))
+            )
         drawn.steps.append(step)
     return drawn
+
+
+class _Drawn(NamedTuple):
+    """A fixup's stage for each draw, with the conditions under which it runs."""
+
+    terms: tuple[tuple[tuple[int, ...], Loading], ...]
+
+    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
+        return self.terms[0][1].gates_of(self.terms, wires, ancillas)
+
+    @property
+    def num_gates(self) -> int:
+        return sum(stage.num_gates for _, stage in self.terms)
 
 
 def _is_conditioned(step: tuple) -> TypeGuard[Placed]:

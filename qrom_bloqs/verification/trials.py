@@ -16,6 +16,7 @@ from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import Checkpoint, MarkedCircuit, cannot_check_consumer
 from qrom_bloqs.verification.expected import expected_at
+from qrom_bloqs.verification.outcomes import SAMPLED_OUTCOMES
 
 _WRONG_WORD = "the word is wrong"
 
@@ -49,7 +50,9 @@ class Batch:
         self._bloq, self._table, self._circuit = bloq, table, circuit
         self._addresses, self._trials, self._x_basis, self._rng = addresses, trials, x_basis, rng
         self._size = len(addresses) * trials
-        self.lanes = Lanes(circuit.num_qubits, self._size, self._random, circuit.outcomes)
+        draws = np.arange(trials) // 2 % SAMPLED_OUTCOMES
+        chosen = {w: self._per_trial(ones >> draws & 1) for w, ones in circuit.outcomes.items()}
+        self.lanes = Lanes(circuit.num_qubits, self._size, self._random, chosen)
         self._even = self._per_trial(np.arange(trials) % 2 == 0)
 
         expected = expected_at(bloq, table, addresses)

@@ -124,7 +124,7 @@ def test_an_erasure_without_the_signs_is_caught(monkeypatch, large_ways):
 
     monkeypatch.setattr("qrom_bloqs.lookups.unlookup.fixup.as_run", unsigned)
     with pytest.raises(AssertionError, match="approx|Obtained"):
-        test_an_erasure_cancels_words_and_signs_at_every_address(75, 20, large_ways)
+        test_an_erasure_cancels_words_and_signs_at_every_address(77, 20, large_ways)
 
 
 @pytest.mark.parametrize("shape", [(5,), (11,), (19,), (3, 5), (6, 4)])
