@@ -12,9 +12,6 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 from reporting import row, toffolis
 
 from qrom_bloqs import BitPacketQROM, CleanQROM, DenseQROM, compare, plot_improvement, plot_tradeoff
-from qrom_bloqs.planning.best import best_for_table
-from qrom_bloqs.planning.published import qroam_clean
-from qrom_bloqs.tables import Table
 
 SIZES = [
     (256, 8, 16),
@@ -51,18 +48,6 @@ def qualtrans_best(entries: int, bits: int, budget: int) -> int:
     return min(costs)
 
 
-def losses_with_few_qubits() -> None:
-    rng, margins = np.random.default_rng(0), []
-    for _ in range(3000):
-        entries, bits = int(2 ** rng.uniform(2, 18)), int(2 ** rng.uniform(0, 6))
-        clean = int(rng.integers(1, 21))
-        if theirs := [count.toffolis for count in qroam_clean(entries, bits, clean)]:
-            ours = best_for_table(Table.from_bitsize(entries, bits), 0, clean_budget=clean)
-            margins.append(toffolis(ours) - min(theirs))
-    wins = sum(margin > 0 for margin in margins)
-    print(f"QROAMClean wins {wins} of {len(margins):,} cases, by up to {max(margins)} Toffolis.")
-
-
 def main() -> None:
     row("entries", "bits", "dirty budget", "Qualtran", *METHODS)
     row(*["---:"] * 9)
@@ -92,9 +77,6 @@ def main() -> None:
         ):
             cliffords = get_cost_value(bloq, QECGatesCost()).clifford
             row(f"{entries:,} × {bits}", budget, f"`{bloq}`", toffolis(bloq), cliffords)
-
-    print()
-    losses_with_few_qubits()
 
     docs = Path(__file__).parents[1] / "docs"
     plot_improvement(16, 128).figure.savefig(docs / "improvement.png", dpi=110)
