@@ -8,6 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.planning.best import best_for_table
 from qrom_bloqs.planning.comparison import row_for
 from qrom_bloqs.planning.methods import BASELINE, CIRCUITS, METHODS
 from qrom_bloqs.sizes import as_number
@@ -20,7 +22,8 @@ def plot_tradeoff(
     """Plot Toffolis against spare qubits, each method at its best parameters.
 
     For a dashed method those are its `dirty_budget`, and its walks take up to log N clean qubits
-    besides. For a solid one they are its whole `clean_budget`.
+    besides. For a solid one they are its whole `clean_budget`. `best_qrom` is drawn from the sizes
+    alone, and may take less once it sees the data.
 
     Args:
         num_entries: N.
@@ -35,15 +38,20 @@ def plot_tradeoff(
     spare = sorted({as_number(budget, "budgets") for budget in budgets})
     if ax is None:
         _, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")
+
+    def draw(counts: Iterable[int | None], label: str, color: str, is_clean: bool) -> None:
+        points = np.array(spare, float), np.array(list(counts), float)  # None is a gap
+        label += ", clean" if is_clean else ", dirty"
+        ax.step(*points, "-" if is_clean else "--", where="post", color=color, label=label)
+
     for method in METHODS:
-        if method.curve is None:
-            continue
-        (label, color), clean = method.curve, method.needs_clean
-        rows = (row_for(method, n, b, *((0, q) if clean else (q, None))) for q in spare)
-        counts = np.array([row.toffolis for row in rows], float)  # None is a gap
-        label += ", clean" if clean else ", dirty"
-        style = "-" if clean else "--"
-        ax.step(np.array(spare, float), counts, style, where="post", color=color, label=label)
+        if method.curve:
+            budgets_of = ((0, q) if method.needs_clean else (q, None) for q in spare)
+            rows = (row_for(method, n, b, *pair) for pair in budgets_of)
+            draw((row.toffolis for row in rows), *method.curve, method.needs_clean)
+    for kind in "dirty", "clean":
+        counts = (_fewest(n, b, **{f"{kind}_budget": q}) for q in spare)
+        draw(counts, "best_qrom", "tab:red", kind == "clean")
     ax.set(xscale="log", yscale="log", xlabel="spare qubits", ylabel="Toffolis")
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     for axis in ax.xaxis, ax.yaxis:
@@ -53,6 +61,13 @@ def plot_tradeoff(
     ax.grid(alpha=0.3)
     ax.legend(loc="lower left", fontsize="small")
     return ax
+
+
+def _fewest(n: int, b: int, **budget: int) -> int | None:
+    try:
+        return best_for_table(Table.from_bitsize(n, b), 0, **budget).num_toffolis
+    except BudgetError:
+        return None
 
 
 def plot_improvement(

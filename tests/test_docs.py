@@ -1,5 +1,6 @@
 """The README, the docs and the tutorials run, and say what is true."""
 
+import doctest
 import inspect
 import re
 import runpy
@@ -28,6 +29,18 @@ EXAMPLES = [
 def test_examples_print_what_is_shown(code, output, capsys):
     exec(code, {})
     assert capsys.readouterr().out == output
+
+
+PLANNERS = [
+    name for name in qb.__all__ if name.startswith(("best_", "sparse_", "compare", "borrow"))
+]
+
+
+@pytest.mark.parametrize("name", PLANNERS)
+def test_each_planner_has_an_example_that_runs(name):
+    (example,) = doctest.DocTestFinder().find(getattr(qb, name), name, globs={**vars(qb)})
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
 
 
 def test_no_python_block_is_left_out():

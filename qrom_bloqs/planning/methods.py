@@ -90,7 +90,6 @@ METHODS: list[Circuit | Formula] = [
         CleanPhaseLookup,
         floor=_always,
         needs_clean=True,
-        curve=("CleanQROM", "tab:red"),
     ),
 ]
 

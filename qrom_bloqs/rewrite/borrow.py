@@ -28,8 +28,14 @@ def borrow_idle_qubits(
     Every `QROM` and `SelectSwapQROM` in the call graph is replaced, at any depth and under adjoints
     and controls, and our own lookups that borrow are lent idle qubits. A lookup borrows the qubits
     that pass it by, and works in the clean ones that the algorithm needs only at its widest. One
-    that undoes another, and whose targets are then freed, may become an `Unlookup`. The Toffolis
+    that undoes another, and whose targets are then freed, may become an erasure. The Toffolis
     never rise, and `QubitCount` by at most the two extras.
+
+    Example:
+        >>> from qualtran.bloqs.data_loading.qrom import QROM
+        >>> theirs = QROM.build_from_data([pow(3, k, 65521) for k in range(4096)])
+        >>> borrow_idle_qubits(theirs, extra_clean=200).changes.toffolis
+        (4094, 331)
 
     Args:
         bloq: The algorithm.
