@@ -168,6 +168,6 @@ def test_json_and_version(capsys):
 def test_the_tradeoff():
     ax = qb.plot_tradeoff(65_536, 16, budgets=[4, 128, 1024])
     at_128 = [line.get_ydata()[1] for line in ax.lines]
-    assert at_128 == [16_828, 10_890, 6_325, 8_302, 4_299]
+    assert at_128 == [16_828, 10_890, 6_325, 8_302, 6_325, 4_299]
     assert np.isnan(ax.lines[-1].get_ydata()[0])
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")

@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 
 import qrom_bloqs as qb
-from tests.helpers import assert_looks_up, counted_gates, flattened_gates, random_table, toffolis
+from tests.helpers import (
+    assert_looks_up,
+    counted_gates,
+    flattened_gates,
+    qubits,
+    random_table,
+    toffolis,
+)
 
 X = np.arange(4096)
 POWERS = [pow(3, k, 251) for k in range(1024)]
@@ -59,3 +66,11 @@ def test_with_data_keeps_the_signature_and_the_budgets(dirty, clean, allocate_ta
 def test_with_data_quotes_the_budget_that_was_given():
     with pytest.raises(qb.BudgetError, match="clean_budget=0"):
         qb.best_qrom(X[:1024] % 256, clean_budget=0).with_data(POWERS)
+
+
+def test_a_lent_register_keeps_the_width_that_it_had_in_0_2_0():
+    lookup = qb.best_qrom(range(1000), dirty_budget=100, dirty_register=True)
+    assert lookup.signature.get_left("dirty").bitsize == lookup.num_dirty == 40
+    for bloq in lookup, lookup.unlookup(), lookup.controlled():
+        assert qb.verify(bloq).num_qubits == qubits(bloq)
+    assert toffolis(lookup) == 0

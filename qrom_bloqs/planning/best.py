@@ -74,8 +74,7 @@ def best_qrom(
         table: Table = SparseTable.from_mappings(data, *sizes, is_partial=is_partial)
     else:
         table = Table.from_data(data, *sizes)
-    return best_for_table(
-        table,
+    job = Job.read(
         num_controls,
         dirty_budget=dirty_budget,
         clean_budget=clean_budget,
@@ -83,8 +82,9 @@ def best_qrom(
         block_size=block_size,
         allocate_target=allocate_target,
     )
+    return job.plan_for_user(table)
 
 
 def best_for_table(table: Table, num_controls: Size, **options: Any) -> WordLookup:
-    """`best_qrom` for a table that may have only sizes."""
+    """`best_qrom` for a table that may have only sizes. It is lent no more than it uses."""
     return Job.read(num_controls, **options).plan(table)

@@ -63,9 +63,10 @@ def full_ways(table: Table, limits: Limits) -> Iterator[Way]:
     if table.bits is None:
         return
     for reduction, smaller in reductions(table):
-        if (limits.block_size or 1) <= smaller.num_entries:
+        is_allowed = not (limits.is_plain and reduction.parities)
+        if is_allowed and (limits.block_size or 1) <= smaller.num_entries:
             yield partial(reduced, reduction, smaller, table, limits)
-    if limits.block_size in (None, 1):
+    if limits.block_size in (None, 1) and not limits.is_plain:
         yield partial(_polynomial, table, limits)
         yield partial(solved, table, limits)
 

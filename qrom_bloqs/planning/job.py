@@ -10,7 +10,7 @@ from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.planned import Padded, PlannedLookup
 from qrom_bloqs.core.search import BudgetError, Shortage
 from qrom_bloqs.lookups.loader import Loader
-from qrom_bloqs.planning.full import cheapest_of, full_ways, loader_of
+from qrom_bloqs.planning.full import best_full, cheapest_of, full_ways, loader_of
 from qrom_bloqs.planning.limits import Limits
 from qrom_bloqs.planning.sparse import sparse_ways, ways_past_zeros
 from qrom_bloqs.tables import Table
@@ -32,19 +32,37 @@ class Job(Limits):
             lookup = attrs.evolve(loader_of(lookup, self, every_address=True), table=table)
         return self._signed(attrs.evolve(lookup, dirty_register=self.dirty_register))
 
+    def plan_for_user(self, table: Table) -> WordLookup:
+        """A caller has wired the lent register, so a cheaper circuit must not change its width.
+
+        That width is the need of the plain ways, which is the same in every release.
+        """
+        if not self.dirty_register or self.allocate_target or isinstance(table, SparseTable):
+            return self.plan(table)
+        try:
+            plain = best_full(table, attrs.evolve(self, is_plain=True))
+        except BudgetError:
+            return self.plan(table)
+        return self._signed(self._behind(plain.num_dirty, table))
+
     def replan(self, lookup: WordLookup, data: Sequence) -> WordLookup:
         """The best lookup of other data behind the registers of one that this job gave."""
-        lent, dirty = lookup.dirty_register, lookup.num_dirty
-        job = attrs.evolve(self, dirty_register=lent)
-        if lent or self.dirty_budget is not None and self.dirty_budget < dirty:
-            job = attrs.evolve(job, dirty_budget=dirty)
-        new = attrs.evolve(job.plan(lookup.table.with_data(data)), num_controls=lookup.num_controls)
-        if lent and new.num_dirty < dirty:
-            if isinstance(new, Loader):
-                new = attrs.evolve(new, least_lent=dirty)
-            else:
-                new = Padded.around(new, lookup=new, num_lent=dirty)
-        return self._signed(new)
+        table, dirty = lookup.table.with_data(data), self.dirty_budget
+        if lookup.dirty_register:
+            new = self._behind(lookup.num_dirty, table)
+        else:
+            dirty = None if dirty is None else max(dirty, lookup.num_dirty)
+            new = attrs.evolve(self, dirty_budget=dirty, dirty_register=False).plan(table)
+        return self._signed(attrs.evolve(new, num_controls=lookup.num_controls))
+
+    def _behind(self, num_lent: int, table: Table) -> WordLookup:
+        """The best lookup with a lent register of exactly this width."""
+        lookup = attrs.evolve(self, dirty_budget=num_lent, dirty_register=True).plan(table)
+        if lookup.num_dirty == num_lent:
+            return lookup
+        if isinstance(lookup, Loader):
+            return attrs.evolve(lookup, least_lent=num_lent)
+        return Padded.around(lookup, lookup=lookup, num_lent=num_lent)
 
     def _shortage(self, table: SparseTable, budget: int) -> BudgetError:
         """Each part of a sparse lookup knows only its own need, so search for the least budget."""

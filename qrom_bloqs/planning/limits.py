@@ -13,12 +13,15 @@ from qrom_bloqs.tables import Table
 
 @attrs.frozen(kw_only=True)
 class Limits:
+    """Those of `best_qrom`, and `is_plain`, which leaves out parities, polynomials and solving."""
+
     num_controls: Size = 0
     dirty_budget: int | None = 0
     clean_budget: int | None = None
     block_size: int | None = None
     dirty_register: bool = False
     allocate_target: bool = False
+    is_plain: bool = False
 
     @classmethod
     def read(
@@ -29,7 +32,7 @@ class Limits:
         **numbers: object,
     ) -> Self:
         """From a user's arguments."""
-        budgets = {name: as_budget(value, name) for name, value in numbers.items()}
+        budgets: dict = {name: as_budget(value, name) for name, value in numbers.items()}
         for name, value in budgets.items():
             if is_symbolic(value):
                 raise ValueError(f"{name}={value} is symbolic. Choosing needs a number.")
