@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import sympy
+from matplotlib.colors import to_hex
 from qualtran.drawing import draw_musical_score, get_musical_score_data
 from qualtran.symbolics import Shaped
 
@@ -114,3 +115,13 @@ def test_flags_that_grow_stay_in_their_row():
     assert_readable(ax := draw_score(state))
     assert [text.get_text() for text in ax.texts].count("Flags") > 2
     assert len(rows_of(ax)["flags"]) == 1
+
+
+def test_a_sparse_state_is_made_by_its_keys():
+    amplitudes = {pow(3, k, 2**30): 1 / 4 for k in range(16)}
+    state = qb.best_state_preparation(amplitudes, num_qubits=30, phase_bitsize=8, num_controls=1)
+    assert_readable(ax := draw_score(state))
+    rows = rows_of(ax)
+    assert rows["bucket"] == rows["target_state"] < rows["Keys"]
+    assert not {"x", "selection"} & rows.keys()
+    assert to_hex(ax.patches[-1].get_facecolor()) == "#ffffff"  # It clears the state if off.

@@ -32,7 +32,9 @@ def lay_out(composite: CompositeBloq, titles: bool) -> tuple[list[Column], list[
     route = walk(composite)
     stops = [(None, {}, route.inputs), *route.steps, (None, route.outputs, {})]
     live: dict[Connection, tuple[int, int]] = {}
-    columns, wires = [], []
+    opened: dict[int, int] = {}  # the column in which each row's present register starts
+    columns: list[Column] = []
+    wires = []
     for x, (bloq, inputs, outputs) in enumerate(stops):
         rows: dict[_Port, int] = {} if x else _first_rows(composite.signature)
         symbols: dict[int, WireSymbol] = {}
@@ -50,13 +52,17 @@ def lay_out(composite: CompositeBloq, titles: bool) -> tuple[list[Column], list[
             row, symbol = rows[port], _symbol(bloq, wire.left, _purpose(wire.right))
             if isinstance(symbol, LarrowTextBox) and row in symbols:
                 symbol = TextBox(symbol.text)
-            elif isinstance(bloq, Stage) and row not in symbols:
-                names[row] = "" if port[0] in text_of(symbol).lower() else wire.left.pretty()
+            elif row not in symbols:
+                opened[row] = x
+                if isinstance(bloq, Stage) and port[0] not in text_of(symbol).lower():
+                    names[row] = wire.left.pretty()
             live[wire], symbols[row] = (row, x), symbol
         symbols = {row: symbol for row, symbol in symbols.items() if symbol != UNTOUCHED}
         title = text_of(bloq.wire_symbol(None)) if bloq and titles else ""
         in_boxes = title in map(text_of, symbols.values())
         columns.append(Column("" if in_boxes else title, symbols, names))
+    for row in columns[-1].symbols:  # An output has its name at the end.
+        columns[opened[row]].names.pop(row, None)
     return columns, wires
 
 

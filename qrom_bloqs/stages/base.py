@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, ClassVar, cast
 
 import attrs
-from qualtran import AddControlledT, Bloq, CtrlSpec, QAny, Register, Signature
+from qualtran import AddControlledT, Bloq, CtrlSpec, QAny, Register, Side, Signature
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.drawing import Circle, Text, TextBox, WireSymbol, directional_text_box
 
@@ -38,7 +38,7 @@ def box_symbol(bloq: Bloq, reg: Register | None, address: str) -> WireSymbol:
         return Text(str(bloq))
     if reg.name in ("control", "controls"):
         return Circle()
-    if reg.name.startswith("selection"):
+    if reg.name.startswith("selection") and reg.side is Side.THRU:
         return directional_text_box(address, reg.side)
     return directional_text_box(str(bloq), reg.side)
 

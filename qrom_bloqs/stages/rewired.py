@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import Any, Self
 
 import attrs
 from qualtran import (
@@ -16,7 +17,7 @@ from qualtran import (
     Soquet,
     SoquetT,
 )
-from qualtran.drawing import WireSymbol
+from qualtran.drawing import Circle, WireSymbol
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 
 from qrom_bloqs.gates.kinds import Gate, Wires
@@ -52,13 +53,15 @@ class Rewired(Stage):
         registers: tuple[Register, ...],
         wires: Wires | None = None,
         label: str = "",
-    ) -> "Rewired":
+        **fields: Any,
+    ) -> Self:
         """Each of `lookup`'s registers is on the first `wires` of its name, by default ours."""
         if any(register.is_symbolic() for register in (*registers, *lookup.signature)):
-            return cls(lookup, registers, None, label=label)
+            return cls(lookup, registers, None, label=label, **fields)
         named = {**number_wires(registers, 0)[0], **(wires or {})}
         qubits = (wire for r in lookup.signature for wire in named[r.name][: r.total_bits()])
-        return cls(lookup, registers, tuple(range(q, q + 1) for q in qubits), label=label)
+        runs = tuple(range(q, q + 1) for q in qubits)
+        return cls(lookup, registers, runs, label=label, **fields)
 
     @cached_property
     def signature(self) -> Signature:
@@ -160,3 +163,11 @@ class Flips(GateStage):
             return box_symbol(self, reg, self.label)
         is_read = any(own.intersection(gate.controls) for gate in self.run)
         return super().wire_symbol(reg, idx) if is_read else UNTOUCHED
+
+
+class FlipsIfOff(Flips):
+    """`Flips` that change something only where the control is off, and so show an open circle."""
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        symbol = super().wire_symbol(reg, idx)
+        return Circle(filled=False) if isinstance(symbol, Circle) else symbol

@@ -16,7 +16,7 @@ from qrom_bloqs.gates.kinds import Kind, fan_out
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.base import register
 from qrom_bloqs.stages.controls import AndControls
-from qrom_bloqs.stages.rewired import Flips
+from qrom_bloqs.stages.rewired import Flips, FlipsIfOff
 from qrom_bloqs.states.amplitudes import Amplitudes
 from qrom_bloqs.states.angles import Angles
 from qrom_bloqs.states.flags import change_flags
@@ -89,7 +89,8 @@ class Preparation(Row):
         wires = [last - bit for bit in range(value.bit_length()) if value >> bit & 1]
         gates = fan_out(Kind.X, 0, wires) if control else []
         gates += fan_out(Kind.X, None, wires) if if_on != bool(control) else []
-        return [Flips((*control, *target), tuple(gates), "X")] if gates else []
+        stage = Flips if if_on else FlipsIfOff
+        return [stage((*control, *target), tuple(gates), "X")] if gates else []
 
     def as_cirq_op(self, qubit_manager: cirq.QubitManager, **cirq_quregs: np.ndarray) -> tuple:
         # Qualtran's own conversion cannot carry classical wires.

@@ -19,9 +19,10 @@ from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.adder import carry_out
 from qrom_bloqs.stages.base import register
+from qrom_bloqs.stages.rewired import Narrowed
 from qrom_bloqs.states.circuit import Preparation, in_turn
 from qrom_bloqs.states.level import Level
-from qrom_bloqs.states.row import made, placed
+from qrom_bloqs.states.row import made
 from qrom_bloqs.tables import Table
 
 
@@ -99,10 +100,9 @@ class SparsePreparation(Preparation):
         lent = register("phase_gradient", self.phase_bitsize if loader.num_dirty else 0)
         num_idle = read[0].bitsize - used + self.phase_bitsize
         lent += register("dirty", max(loader.num_dirty - num_idle, 0))
-
-        def choose(wires: Wires) -> Wires:
-            address = wires[read[0].name]
-            dirty = [*address[used:], *(wire for r in lent for wire in wires[r.name])]
-            return {"selection": address, "target0_": wires[word[0].name], "dirty": dirty}
-
-        return placed(loader, [*read, *made(word), *lent], choose, label)
+        registers = *read, *made(word), *lent
+        wires, _ = number_wires(registers, 0)
+        address = wires[read[0].name]
+        dirty = [*address[used:], *(wire for r in lent for wire in wires[r.name])]
+        own = {"selection": address, "target0_": wires[word[0].name], "dirty": dirty}
+        return Narrowed.by_name(loader, registers, own, label, reads="bucket")
