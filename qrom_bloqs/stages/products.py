@@ -63,8 +63,15 @@ def subset_pairs(shape: Shape) -> Iterator[tuple[np.ndarray, np.ndarray]]:
 
 def moebius_in_place(shape: Shape, rows: BitArray) -> None:
     """Change the rows so that those at the subsets of a value's bits XOR to what its row was."""
-    for clear, set_ in subset_pairs(shape):
-        rows[set_] ^= rows[clear]
+    grid = rows.reshape(*shape, rows.size // math.prod(shape))
+    grid = grid.view(f"u{math.gcd(grid.shape[-1], 8)}")
+    for axis, length in enumerate(shape):
+        along = np.moveaxis(grid, axis, 0)
+        for half in (1 << bit for bit in range(ceil_log2(length))):
+            whole = length - length % (2 * half)
+            pairs = along[:whole].reshape(whole // (2 * half), 2, half, *along.shape[1:])
+            pairs[:, 1] ^= pairs[:, 0]
+            along[whole + half :] ^= along[whole:][: max(length - whole - half, 0)]
 
 
 def moebius(shape: Shape, rows: Bits) -> Bits:

@@ -44,7 +44,8 @@ def reductions(table: Table) -> Iterator[tuple[Reduction, Table]]:
     Parities of the address come as a second choice, since under a control they are not free.
     """
     rows = table.words.packed_rows().reshape(*table.shape, -1)
-    if (plain := _sums(table, [])).sums:
+    affine = _sums(table, [*_address_bits(rows)])
+    if (plain := _sums(table, []) if affine.parities else affine).sums:
         if len(plain.sums) < table.word_size:  # A constant is free as it is.
             yield plain, _without_sums(table, plain)
         return
@@ -52,7 +53,7 @@ def reductions(table: Table) -> Iterator[tuple[Reduction, Table]]:
         yield Reduction(fixed=fixed), _where(table, rows, dict(fixed))
     elif unused := tuple(_unused_bits(rows)):
         yield Reduction(unused=unused), _where(table, rows, dict.fromkeys(unused, 0))
-    if len((affine := _sums(table, [*_address_bits(rows)])).sums) == table.word_size:
+    if len(affine.sums) == table.word_size:
         # One bit stays for the smaller table, which is only its constant.
         constant = np.full((table.num_entries, 1), affine.sums[0][2], np.uint8)
         smaller = Table.from_bitsize(table.shape, 1).with_bits(constant)
