@@ -74,3 +74,9 @@ def test_a_lent_register_keeps_the_width_that_it_had_in_0_2_0():
     for bloq in lookup, lookup.unlookup(), lookup.controlled():
         assert qb.verify(bloq).num_qubits == qubits(bloq)
     assert toffolis(lookup) == 0
+
+
+def test_the_unlookup_of_a_polynomial_works_in_its_ancillas():
+    lookup = qb.best_qrom(random_table(76, 1, 6), clean_budget=4)
+    assert str(lookup) == "PolynomialQROM"
+    assert qb.verify(lookup.unlookup()).toffolis == toffolis(lookup.unlookup(clean_budget=4)) < 20

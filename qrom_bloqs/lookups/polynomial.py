@@ -3,15 +3,19 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 
 import attrs
 import numpy as np
 from qualtran import Bloq, Signature, bloq_example
 
+from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.planned import PlannedLookup
+from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, pauli_kind, tally
+from qrom_bloqs.lookups.unlookup.ways import plan_measured
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.base import ControllableStage
 from qrom_bloqs.stages.layout import Layout, address_wires
@@ -89,9 +93,19 @@ class PolynomialQROM(PlannedLookup):
     def figure(self) -> Figure:
         return [attrs.evolve(self.terms, is_controlled=self.is_controlled)]
 
+    def erasures(
+        self, dirty_budget: int, clean_budget: int | None, every_address: bool
+    ) -> list[Erasure]:
+        """With no clean budget, the ancillas of its walk can be a phase lookup's workspace."""
+        if clean_budget is None:
+            with suppress(BudgetError):
+                own = self.stage_ancillas + self._planned_joins
+                return [plan_measured(self, dirty_budget, own, every_address)]
+        return []
+
 
 def polynomial_lookup(table: Table, num_controls: Size, to_beat: float) -> PolynomialQROM | None:
-    """The lookup of a table's terms, if they are so few that it may take fewer Toffolis."""
+    """The lookup of a table's terms, if they are so few that it takes fewer Toffolis."""
     most = min(to_beat + bitsize_of(table.shape), table.num_entries - 1)
     if (terms := _few_terms(table, most)) is None:
         return None
@@ -101,7 +115,8 @@ def polynomial_lookup(table: Table, num_controls: Size, to_beat: float) -> Polyn
     words[np.searchsorted([product for product, _ in products], values)] = rows
     bits = Bits(len(products), table.word_size, words.tobytes())
     stage = Terms(layout=Layout(table, 1), products=products, words=bits)
-    return PolynomialQROM(table=table, block_size=1, num_controls=num_controls, terms=stage)
+    lookup = PolynomialQROM(table=table, block_size=1, num_controls=num_controls, terms=stage)
+    return lookup if lookup.stage_toffolis < to_beat else None
 
 
 def _few_terms(table: Table, most: float) -> tuple[list[int], np.ndarray] | None:
@@ -110,7 +125,7 @@ def _few_terms(table: Table, most: float) -> tuple[list[int], np.ndarray] | None
     The terms of a corner of the table are terms of the whole, so most tables fail on a small one.
     """
     rows = table.words.packed_rows().reshape(*table.shape, -1)
-    size = 3 * int(most) + 64
+    size = int(1.1 * most / (1 - 0.5**table.word_size)) + 64  # Enough for random words.
     while True:
         shape = _corner(table.shape, size)
         corner = Bits(math.prod(shape), table.word_size, rows[tuple(map(slice, shape))].tobytes())
