@@ -27,6 +27,7 @@ from tests.helpers import (
     simulate_sparse,
     through_qualtran,
     toffolis,
+    workloads,
 )
 
 
@@ -69,6 +70,15 @@ def test_the_lookup_and_its_erasure_verify(data, sizes, controls, fresh):
         assert (report.toffolis, report.num_qubits) == (bloq.num_toffolis, qubits(bloq))
     assert lookup.num_clean <= 30 and lookup.num_dirty == 0
     assert lookup.erasure.stage_toffolis == len(lookup.solution.helpers)
+
+
+@pytest.mark.parametrize("row", workloads("small"), ids=lambda row: f"{row[1:6]}")
+def test_small_tables_meet_their_targets(row):
+    for seed in range(2):
+        words = np.random.default_rng(seed).integers(1 << row.bits, size=row.entries, dtype="u8")
+        loader = best_qrom(words, clean_budget=row.clean_budget, allocate_target=True)
+        assert toffolis(loader) <= 1.03 * row.target
+        assert max(loader.num_clean, loader.adjoint().num_clean) <= row.clean_budget
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -4,9 +4,10 @@ import random
 
 import pytest
 
+from qrom_bloqs import best_qrom, verify
 from qrom_bloqs.lookups.solved import choices, predicted_toffolis, solved_lookup
 from qrom_bloqs.lookups.solved.parities import fewest_products
-from qrom_bloqs.lookups.solved.solver import Solver
+from qrom_bloqs.lookups.solved.solver import Solver, _Search
 from qrom_bloqs.tables import Table
 from tests.helpers import random_table
 
@@ -61,6 +62,23 @@ def test_every_key_gets_its_word(sizes, fresh, controlled):
 
 def test_too_few_qubits_give_no_solution():
     assert Solver(*random_entries(64, 6, 2, seed=0), 6, 2, fresh=False).solve(1) is None
+
+
+def test_scarce_helpers_are_chosen_to_reach_the_whole_word():
+    keys, words = range(82), random_entries(82, 7, 16, seed=0)[1]
+    solver = Solver(keys, words, 7, 16, fresh=False)
+    assert not _Search(solver, 10, {}).finish()
+    solution = solver.solve(10)
+    assert solution.num_toffolis < 65 and len(solution.helpers) <= 10
+    assert [word_at(solution, key) for key in keys] == words
+
+
+def test_bits_that_are_parities_of_others_house_helpers():
+    words = random_table(64, 12)
+    narrow = best_qrom(words, clean_budget=10, allocate_target=True)
+    wide = best_qrom(words | (words >> 11) * 1023 << 12, clean_budget=0, allocate_target=True)
+    assert verify(wide).toffolis <= narrow.num_toffolis + 2 < 35
+    verify(wide.adjoint())
 
 
 def test_earlier_searches_do_not_change_a_solution():

@@ -62,20 +62,22 @@ def best_solution(
     if not is_solvable(table):
         return None
     keys, address, word = count_keys(table), address_bits(table), table.word_size
+    solver = _solver(table, fresh, is_controlled)
+    rank = len(solver.independent)
     best, most_helpers = None, math.inf
     for budget in _budgets(min(num_clean, 2 * keys)):
         if budget >= most_helpers:
             continue
+        room = budget + fresh * (word - rank)
         predicted = predicted_toffolis(
-            keys, address, word, num_clean=budget, fresh=fresh, is_controlled=is_controlled
+            keys, address, rank, num_clean=room, fresh=fresh, is_controlled=is_controlled
         )
         if predicted is None:
             break
-        # No product gives more than one independent bit of the word.
-        floor = max(predicted - MARGIN, min(word, keys - 1 - address))
+        floor = max(predicted - MARGIN, rank)
         if floor >= to_beat or best and floor > best.num_toffolis:
             break
-        if found := _solver(table, fresh, is_controlled).solve(budget):
+        if found := solver.solve(budget):
             best, most_helpers = min(best or found, found, key=_rank), len(found.helpers)
     return best if best and best.num_toffolis < to_beat else None
 

@@ -27,8 +27,8 @@ def parity(mask: int, vectors: Sequence[int] | Mapping[int, int]) -> int:
 
 def columns(rows: Sequence[int], width: int) -> list[int]:
     """Column i has bit i of every row, counted from the most significant."""
-    texts = (f"{row:0{width}b}" for row in reversed(rows)) if width else ()
-    return [int("".join(column), 2) for column in zip(*texts, strict=True)]
+    text = "".join([f"{row:0{width}b}" for row in reversed(rows)])
+    return [int(text[i::width], 2) for i in range(width)]
 
 
 def mask_of(positions: Iterable[int]) -> int:

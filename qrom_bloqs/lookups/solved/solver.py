@@ -1,6 +1,7 @@
 """The search for a solution. docs/solved.md has the method and its sources."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import attrs
@@ -50,13 +51,28 @@ class Solver:
     word_bits: int
     fresh: bool
     is_controlled: bool = False
-    _memory: dict[tuple, Any] = attrs.field(factory=dict, init=False, repr=False)
+    _memories: tuple[dict, dict] = attrs.field(factory=lambda: ({}, {}), init=False, repr=False)
+
+    @cached_property
+    def vectors(self) -> list[int]:
+        """The value at each key of the constant 1, each address bit and each bit of the word."""
+        address, word = columns(self.keys, self.address_bits), columns(self.words, self.word_bits)
+        return [(1 << len(self.keys)) - 1, *address, *word]
+
+    @cached_property
+    def independent(self) -> list[int]:
+        """The target qubits that are no free parity of earlier qubits. Each takes a product."""
+        span, first = Span.empty(len(self.keys)), 1 + self.address_bits
+        for vector in self.vectors[: 1 if self.is_controlled else first]:
+            span.add(vector)
+        return [q for q, v in enumerate(self.vectors[first:], first) if span.add(v) is None]
 
     def solve(self, num_clean: int) -> Solution | None:
         """A circuit whose helpers take at most so many clean qubits, or None if it finds none."""
-        search = _Search(self, num_clean, self._memory)
-        while search.missing:
-            if not search.solve_one():
+        search = _Search(self, num_clean, self._memories[0])
+        if not search.finish():
+            search = _Search(self, num_clean, self._memories[1])
+            if not (search.hold_enough() and search.finish()):
                 return None
         mix = tuple(pair for pair in [*search.add_earlier, *reversed(search.add_later)] if pair[1])
         sizes = self.address_bits, self.word_bits
@@ -77,15 +93,16 @@ class _Search:
 
     Attributes:
         missing: The bits of the word that no step has solved for, by their target qubits.
+        spare: Those that are parities of others. They come last, to house helpers until then.
         steps: The steps so far.
         add_earlier: For each target qubit, the earlier ones that its step loaded into it too.
         add_later: For each, the bits of the word that its step loaded beside its own.
     """
 
     def __init__(self, solver: Solver, num_clean: int, memory: dict[tuple, Any]) -> None:
-        self.missing = dict(
-            enumerate(columns(solver.words, solver.word_bits), 1 + solver.address_bits)
-        )
+        first = 1 + solver.address_bits
+        self.spare = dict(enumerate(solver.vectors[first:], first))
+        self.missing = {qubit: self.spare.pop(qubit) for qubit in solver.independent}
         self.steps: list[Step] = []
         self.add_earlier: list[tuple[int, int]] = []
         self.add_later: list[tuple[int, int]] = []
@@ -96,14 +113,34 @@ class _Search:
         self._unreadable: dict[int, int] = {}
 
         # At the keys, the constant 1 and the control have the same vector.
-        given = [(1 << self._size) - 1, *columns(solver.keys, solver.address_bits)]
-        span = Span.empty(self._size)
+        span, given = Span.empty(self._size), solver.vectors[:first]
         self._pool = {qubit: v for qubit, v in enumerate(given) if span.add(v) is None}
         # The address is not 0 when the control is off, so it may be in only one factor of two.
         self._ungated = mask_of(self._pool) ^ 1 if self._is_controlled else 0
 
-    def solve_one(self) -> bool:
+    def finish(self) -> bool:
+        """Add the step of every target qubit, if there is room."""
+        return all(self._solve_one() for _ in range(len(self.missing) + len(self.spare)))
+
+    def hold_enough(self) -> bool:
+        """Start with helpers whose products reach the whole word, if there is room.
+
+        Otherwise the first sums may fill the room with products of too low a degree for the last.
+        """
+        span = Span.empty(self._size)
+        for qubit in ones(mask_of(self._pool) ^ self._ungated):
+            _add_products(span, self._pool[qubit], self._pool, self._width, wanted=0)
+        while any(span.copy().add(vector) is None for vector in self.missing.values()):
+            if self._room < 1:
+                return False
+            _, span, product = self._once(self._find_helper, span)
+            self._hold(product)
+        return True
+
+    def _solve_one(self) -> bool:
         """Add the step of one target qubit, and the helpers that it needs, if there is room."""
+        if not self.missing:
+            self.missing = dict([self.spare.popitem()])
         guest = None
         if self._room < 0:
             del self._pool[guest := self._held.pop()]
@@ -120,7 +157,8 @@ class _Search:
     @property
     def _room(self) -> int:
         """How many more helpers fit, beside the target qubit that is filled next."""
-        return self._num_clean + self._fresh * (len(self.missing) - 1) - len(self._held)
+        empty = len(self.missing) + len(self.spare) - 1
+        return self._num_clean + self._fresh * empty - len(self._held)
 
     @property
     def _readable(self) -> dict[int, int]:
@@ -185,7 +223,7 @@ class _Search:
             products, linear = fewer, linear ^ more
         qubit, vector = bits.bit_length() - 1, parity(bits, self.missing)
         del self.missing[qubit]
-        if products:
+        if products or linear & mask_of(self._held):
             (self._pool if self._fresh else self._unreadable)[qubit] = vector
         # A fresh target qubit joins the pool in place of the last product.
         while self.missing and self._room > 0 and len(products) > self._fresh:

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import attrs
 from qualtran import Bloq, Register, Side, Signature
+from qualtran.drawing import WireSymbol, directional_text_box
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, tally, undo
 from qrom_bloqs.gates.to_bloqs import number_wires
@@ -51,6 +52,11 @@ class _SolvedStage(LayoutStage):
 
     def gate_counts(self) -> dict[Bloq, Size]:
         return tally(*self._counts.items())
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg and reg.name in ("helpers", "outcome"):
+            return directional_text_box(reg.name, reg.side)
+        return super().wire_symbol(reg, idx)
 
     def _registers(self, targets: Side, helpers: Side) -> list[Register]:
         table, count = self.layout.table, len(self.solution.clean_helpers)
