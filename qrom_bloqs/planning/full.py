@@ -33,10 +33,11 @@ def loader_of(lookup: WordLookup, limits: Limits, every_address: bool) -> Loader
     table, dirty, clean = lookup.table, limits.dirty_budget, limits.clean_budget
     if dirty is None:  # No phase lookup can use more dirty qubits than it has addresses.
         dirty = table.num_entries << len(table.shape)
+    planned = attrs.evolve(lookup, num_controls=limits.controls)
     if clean is None:
-        used = attrs.evolve(lookup, num_controls=limits.controls).num_clean
-        clean = max(used, limits.walk(table))
-    return Loader.of(plan_erasures(lookup, dirty, clean, every_address)[0])
+        clean = max(planned.num_clean, limits.walk(table))
+    loader = Loader.of(plan_erasures(planned, dirty, clean, every_address)[0])
+    return attrs.evolve(loader, num_controls=lookup.num_controls)
 
 
 def cheapest_of(ways: Iterator[Way], limits: Limits) -> WordLookup:

@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+import sympy
 from qualtran import BloqBuilder, CtrlSpec, Side
 from qualtran.bloqs.arithmetic import Xor
 
@@ -60,6 +61,12 @@ def test_controls_of_any_value():
     on_zero = loader.controlled(CtrlSpec(cvs=0))
     for bloq in on_zero, on_zero.adjoint():
         qb.verify(bloq)
+
+
+def test_a_symbolic_number_of_controls():
+    c, data = sympy.Symbol("c"), random_table(64, 6)
+    symbolic, one = (qb.best_qrom(data, allocate_target=True, num_controls=k) for k in (c, 1))
+    assert toffolis(symbolic.adjoint()) == toffolis(one.adjoint()) + c - 1
 
 
 def test_load_use_erase_costs_the_same_inverted():
