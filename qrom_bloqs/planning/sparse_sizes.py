@@ -1,5 +1,6 @@
 """Sparse and partial lookups from their sizes alone."""
 
+import attrs
 import sympy
 from qualtran.symbolics import is_symbolic
 
@@ -80,4 +81,5 @@ def _clean(table: Table, suffix: str) -> CleanQROM:
 
 
 def _loader(lookup: CleanQROM) -> Loader:
-    return Loader.of(plan_measured(lookup, None, None, every_address=False))
+    erasure = plan_measured(lookup, None, None, every_address=False)
+    return Loader.of(attrs.evolve(erasure, num_borrowed=0))  # sympy cannot see that it needs none.

@@ -225,7 +225,12 @@ def test_the_symbolic_form_counts_as_the_same_parts_with_numbers(elsewhere):
         parts.append(main.unlookup(qb.CleanPhaseLookup, num_flags=32, spread=2))
         added += 30 + 16
     assert toffolis(symbolic).subs(values) == sum(map(toffolis, parts)) + added
-    assert qubits(symbolic).subs(values) > 40 + 16 + 10
+    assert (
+        symbolic.num_dirty == 0 and qubits(symbolic).subs(values) >= 40 + 16 + 11 + main.num_clean
+    )
+    assert toffolis(symbolic.unlookup()) == toffolis(symbolic)
+    mixed = qb.sparse_qrom_from_bitsize(1023, n, 16, elsewhere=elsewhere)
+    assert toffolis(mixed).subs(values) == toffolis(symbolic).subs(values)
 
 
 def test_sizes_alone_price_it_as_data_does():

@@ -46,7 +46,8 @@ def plan_fixup(
     is_open, is_given = block_size is None and not options, dirty is not None
     if lent or (dirty is None and is_open):
         dirty = used if dirty is None or used == 0 else plain(sympy.Min(dirty, used))
-    if is_symbolic(table, block_size, dirty, clean, used, *options.values()):
+    grid = lookup.block_size if is_open and isinstance(lookup, CleanQROM) else 1
+    if is_symbolic(table, block_size, dirty, clean, used, grid, *options.values()):
         return _symbolic(lookup, table, cls, block_size, dirty, is_given, clean, options), None
 
     inherits = isinstance(lookup, WordLookup) and lookup.works_in_clean_qubits

@@ -86,6 +86,8 @@ def plan_erasures(
     """Every way that fits, the cheapest first. A budget of None is what the lookup used."""
     dirty, clean = as_budget(dirty_budget, "dirty_budget"), as_budget(clean_budget, "clean_budget")
     ways: list[Erasure] = []
+    if isinstance(table := table_of(lookup), SparseTable) and table.is_symbolic():
+        return [Rerun.of(lookup)]
     if isinstance(lookup, WordLookup) and not is_symbolic(lookup, dirty, clean):
         most = lookup.num_dirty if dirty is None else dirty
         most = min(most, lookup.num_dirty) if lookup.dirty_register else most
