@@ -7,7 +7,7 @@ import itertools
 import time
 
 import numpy as np
-from pyscf import ci, gto, scf
+from pyscf import ci, gto, lib, scf
 from pyscf.ci.cisd import tn_addrs_signs
 from pyscf.fci import cistring
 from reporting import row
@@ -20,6 +20,7 @@ NITROGEN = {"atom": "N 0 0 0; N 0 0 1.0977", "basis": "cc-pvdz"}
 
 
 def solve(**molecule: object) -> ci.cisd.CISD:
+    lib.num_threads(1)  # Or the degenerate orbitals mix differently in each run.
     field = scf.RHF(gto.M(verbose=0, **molecule)).run(conv_tol=1e-12)
     return ci.CISD(field).run(conv_tol=1e-12)
 
