@@ -92,9 +92,7 @@ class SparsePreparation(Preparation):
             *self._flip(key, self.idle[1], if_on=False),
         ]
 
-    def _load(
-        self, loader: Loader, label: str, read: list[Register], word: list[Register]
-    ) -> Bloq:
+    def _load(self, loader: Loader, label: str, read: list[Register], word: list[Register]) -> Bloq:
         """It reads the top of one register, and borrows the rest and the gradient first."""
         used = loader.table.selection_bitsizes[0]
         lent = register("phase_gradient", self.phase_bitsize if loader.num_dirty else 0)
