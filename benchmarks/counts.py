@@ -6,12 +6,14 @@ python benchmarks/counts.py
 from pathlib import Path
 
 import numpy as np
+import sympy
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 from reporting import row, toffolis
 
 from qrom_bloqs import BitPacketQROM, CleanQROM, DenseQROM, compare, plot_improvement, plot_tradeoff
+from qrom_bloqs.drawing import draw_score
 
 SIZES = [
     (256, 8, 16),
@@ -79,6 +81,9 @@ def main() -> None:
             row(f"{entries:,} × {bits}", budget, f"`{bloq}`", toffolis(bloq), cliffords)
 
     docs = Path(__file__).parents[1] / "docs"
+    n, b, lam = sympy.symbols("N b lambda")
+    paper = BitPacketQROM.build_from_bitsize(n, b, block_size=lam, num_packets=2, num_controls=1)
+    draw_score(paper).figure.savefig(docs / "score.png", dpi=110)
     plot_improvement(16, 128).figure.savefig(docs / "improvement.png", dpi=110)
     plot_tradeoff(65_536, 16).figure.savefig(docs / "tradeoff.png", dpi=110)
 

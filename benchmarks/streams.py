@@ -45,10 +45,15 @@ def rotated(angles: np.ndarray) -> np.ndarray:
     return (np.vstack([ones, np.cumprod(np.sin(angles), 0)]) * np.vstack([np.cos(angles), ones])).T
 
 
-def femoco() -> None:
+def orbitals() -> np.ndarray:
+    """The unit vectors that FeMoco's THC SELECT turns to."""
     one_body, eta, _ = hamiltonian()
     vectors = np.vstack([eta, np.linalg.eigh(one_body).eigenvectors.T])
-    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+def femoco() -> None:
+    vectors = orbitals()
     tables = angles_to_words(givens_angles(vectors), BITS)
     worst = np.linalg.norm(rotated(tables * (2 * np.pi / 2**BITS)) - vectors, axis=1).max()
     print(

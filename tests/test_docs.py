@@ -7,10 +7,12 @@ import runpy
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.util import run_sync
+from qualtran.symbolics import Shaped
 
 import qrom_bloqs as qb
 
@@ -54,17 +56,18 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readmes_table():
-    rows = re.findall(r"^\| (\d.*) \|$", PAGES[0].read_text("utf-8").replace(",", ""), re.M)
-    assert len(rows) == 6
-    for row in rows:
-        entries, bits, spare, kind, *counts = row.replace("|", "").split()
-        table = qb.compare(int(entries), int(bits), **{f"{kind}_budget": int(spare)})
-        borrowing = qb.compare(int(entries), int(bits), dirty_budget=int(spare))
-        qualtran = table["QROAMClean" if kind == "clean" else "SelectSwap (Berry)"]
-        others = [row for row in table if row.bloq is None and row.method != "clean SelectSwap"]
-        public = min([*others, borrowing["dense (Motlagh)"]], key=lambda row: row.toffolis)
-        expected = qualtran, borrowing["bit packets"], public, table.best
-        assert list(map(int, counts)) == [row.toffolis for row in expected]
+    """The rows that need no chemistry, from other tables of their sizes."""
+    rows = re.findall(r"^\|.*`best_.* \| ([\d,]+) \|$", PAGES[0].read_text("utf-8"), re.M)
+    dirty, femoco, _, sparse, angles, state, _ = (int(ours.replace(",", "")) for ours in rows)
+    assert dirty == qb.compare(65_536, 16, dirty_budget=128).best.toffolis
+    assert femoco == qb.compare(31_429, 28, clean_budget=877).best.toffolis
+    assert sparse == qb.sparse_qrom_from_bitsize(10_000, 40, 16, clean_budget=1000).num_toffolis
+    stream = qb.best_stream(Shaped((304,)), num_tables=53, target_bitsizes=16, clean_budget=300)
+    assert angles == stream.num_toffolis
+    amplitudes = np.random.default_rng(0).normal(size=(4096, 2)) @ [1, 1j]
+    amplitudes /= np.linalg.norm(amplitudes)
+    prepare = qb.best_state_preparation(amplitudes, phase_bitsize=16, clean_budget=200)
+    assert state == prepare.num_toffolis
 
 
 def test_every_formula_is_listed_with_a_test_that_exists():
