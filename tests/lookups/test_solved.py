@@ -14,6 +14,7 @@ from qualtran.simulation.classical_sim import do_phased_classical_simulation
 from qrom_bloqs import VerificationError, best_qrom, to_cirq, to_qasm, verify
 from qrom_bloqs.core.wiring import add_by_name
 from qrom_bloqs.gates.classical import IfOutcomes, SplitBits
+from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.lookups.solved import solved_lookup, stages
 from qrom_bloqs.tables import Table
 from tests.helpers import (
@@ -159,6 +160,16 @@ def test_a_later_control_costs_at_most_the_address(lookup):
     verify(lookup.erasure.controlled())
     assert toffolis(controlled) <= toffolis(lookup) + 5
     assert controlled.erasure == lookup.erasure.controlled()
+
+
+@pytest.mark.parametrize("bits", [1, 2, 3])
+def test_a_later_control_of_a_narrow_word_costs_only_its_bits(bits):
+    lookup = solved(random_table(27, bits), target_bitsizes=bits)
+    controlled = lookup.controlled()
+    assert verify(controlled).toffolis == toffolis(lookup) + bits
+    assert_is_identity(in_turn(Loader.of(lookup.erasure).controlled(), controlled.erasure), bits)
+    everywhere = range(32)
+    assert lookup.solution.controlled.words_at(everywhere) == lookup.solution.words_at(everywhere)
 
 
 def test_a_control_can_be_dropped_or_symbolic():

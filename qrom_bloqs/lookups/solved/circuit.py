@@ -80,8 +80,8 @@ class SolvedQROM(_OnSolution, PlannedLookup):
     table's keys it loads some fixed word, with no sign. It needs no dirty qubits.
 
     Attributes:
-        solution: The circuit. If it was found for no control, then a control takes one more Toffoli
-            and clean qubit for each address bit, so give the planner `num_controls`.
+        solution: The circuit. If it was found for no control, then a control takes up to one more
+            Toffoli and clean qubit for each address bit, so give the planner `num_controls`.
         allocate_target: Whether the targets are RIGHT registers. Its `adjoint()` then erases them.
     """
 

@@ -1,12 +1,13 @@
 """A solved circuit, as algebra: what each qubit is given, in order."""
 
+import itertools
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import attrs
 
-from qrom_bloqs.lookups.solved.parities import Product, columns, ones, parity
+from qrom_bloqs.lookups.solved.parities import Product, columns, mask_of, ones, parity
 
 
 class Step(NamedTuple):
@@ -36,7 +37,7 @@ class Solution:
         steps: One for each helper and each target qubit. They leave parities of the word there.
         mix: Pairs of a target qubit and a parity to add to it, which turn those into the word.
         fresh: Whether the target must start at 0.
-        is_controlled: Whether it reads the control. Every step gives 0 if that is off.
+        is_controlled: Whether it reads the control. The targets are given 0 if that is off.
     """
 
     address_bits: int
@@ -73,11 +74,17 @@ class Solution:
     def controlled(self) -> "Solution":
         """The same words at every address, under a control.
 
-        New helpers hold the AND of the control and each address bit that is read, and are read in
-        its place. A solution that was sought with a control needs fewer.
+        It adds at most one Toffoli and one helper for each address bit. A solution that was sought
+        with a control needs fewer.
         """
         if self.is_controlled:
             return self
+        ways = [self._gate_address(), *([] if self.fresh else [self._gate_word()])]
+        fitting = (way for way in ways if len(way.helpers) <= len(self.helpers) + self.address_bits)
+        return min(fitting, key=lambda way: (way.num_toffolis, len(way.helpers)))
+
+    def _gate_address(self) -> "Solution":
+        """New helpers hold the AND of the control and each address bit, and are read for it."""
         address, shift = (1 << self.targets.start) - 2, self.targets.stop + len(self.helpers) - 1
         read = 0
 
@@ -96,6 +103,18 @@ class Solution:
         ]
         gates = [Step(qubit + shift, ((1, 1 << qubit),)) for qubit in ones(read)]
         return attrs.evolve(self, steps=(*gates, *steps), is_controlled=True)
+
+    def _gate_word(self) -> "Solution":
+        """Every product gets a helper, and each target is given the control times its parity."""
+        steps, unused = [], itertools.count(self.targets.stop + len(self.helpers))
+        for step in self.steps:
+            if step.qubit in self.helpers:
+                steps.append(step)
+                continue
+            held = [Step(next(unused), (product,)) for product in step.products]
+            value = step.linear | mask_of(helper.qubit for helper in held)
+            steps += [*held, Step(step.qubit, ((1, value),) if value else (), int(step.constant))]
+        return attrs.evolve(self, steps=tuple(steps), is_controlled=True)
 
     def words_at(self, keys: Sequence[int]) -> list[int]:
         """The words that it loads at any addresses, with the control on."""
