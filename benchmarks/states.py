@@ -1,11 +1,14 @@
-"""The tables of docs/states.md, but for the molecule's. One column needs PennyLane and JAX.
+"""The tables of docs/states.md, but for the molecule's.
 
 python benchmarks/states.py
+
+One column is blank unless you first run: pip install "pennylane==0.45.*" jax
 """
 
 import random
 import time
 from collections.abc import Callable
+from importlib.metadata import version
 from importlib.util import find_spec
 
 import numpy as np
@@ -89,7 +92,8 @@ def with_qroam(kind: str, length: int, num_qubits: int, bits: int, clean: int) -
 
 def pennylanes(kind: str, length: int, num_qubits: int, bits: int, clean: int) -> int | str:
     """Its estimate with the best swaps that fit. It is given a real state as a positive one."""
-    if not (find_spec("pennylane") and (kind != "sparse" or find_spec("jax"))):
+    # The PennyLane that comes with Qualtran may be too old for an estimator, or fail to import.
+    if not (find_spec("jax") and version("pennylane").startswith("0.45.")):
         return ""
     from pennylane import estimator
 
