@@ -11,7 +11,7 @@ import qualtran
 import qrom_bloqs as qb
 from qrom_bloqs import stored
 from qrom_bloqs.lookups.runs import RunSkippingQROM
-from tests.stored.held import BITS, DATA, FOLDER, facts, named_0_1_0, named_0_2_0
+from tests.stored.held import BITS, DATA, FOLDER, facts, named_0_1_0, named_0_2_0, named_0_3_0
 
 
 def stored_bloqs():
@@ -37,7 +37,9 @@ def test_stored_bloqs_open_whole(release):
     assert not any(qb.verify(bloq).sampled for bloq in loaded)
 
 
-@pytest.mark.parametrize(("release", "named"), [("0.1.0", named_0_1_0), ("0.2.0", named_0_2_0)])
+@pytest.mark.parametrize(
+    ("release", "named"), [("0.1.0", named_0_1_0), ("0.2.0", named_0_2_0), ("0.3.0", named_0_3_0)]
+)
 def test_everything_else_opens_whole_with_the_same_gates(release, named):
     loaded = pickle.loads((FOLDER / f"{release}-held.pickle").read_bytes())
     expected = json.loads((FOLDER / f"{release}-held.json").read_text())

@@ -14,9 +14,11 @@ from qualtran import Bloq, BloqBuilder, CtrlSpec, DecomposeTypeError, QAny
 from qualtran.bloqs.arithmetic import Xor
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.qrom import QROM
+from qualtran.symbolics import Shaped
 
 import qrom_bloqs as qb
 from qrom_bloqs.gates.flat import FlatCircuit
+from qrom_bloqs.gates.foreign import Foreign, wires_of
 from qrom_bloqs.stages import Copy, DenseRestore, Layout, Read, Restore, Select
 from tests.helpers import qubits, toffolis
 
@@ -129,11 +131,87 @@ def planned_0_2_0():
     }
 
 
+def named_0_3_0():
+    dense = qb.DenseQROM.build_from_data(DATA, block_size=2, num_controls=1)
+    everywhere = dense.unlookup(block_size=4, every_address=True)
+    divided = qb.CleanQROM.build_from_data(LONG[:44], num_flags=5, spread=1)
+    return named_0_2_0() | {
+        "divided, opened": divided.decompose_bloq(),
+        "everywhere": everywhere,
+        "everywhere, opened": everywhere.decompose_bloq(),
+    }
+
+
+def planned_0_3_0():
+    keys = {pow(3, k, 2**20 - 3): 1 + k % 7 for k in range(20, 47)}
+    many = {pow(3, k, 2**20 - 3): 1 + k % 3 for k in range(2100)}
+    amplitudes = np.array(DATA) / np.linalg.norm(DATA)
+    bb, lookup = BloqBuilder(), QROM.build_from_data(LONG[:32])
+    soqs = bb.add_d(lookup, selection=bb.add_register("x", 5), target0_=bb.allocate(8))
+    x, word = bb.add(lookup, **soqs)
+    bb.free(word)
+    reversible = {
+        "loader": qb.best_qrom(LONG, block_size=4, dirty_budget=9, allocate_target=True),
+        "solved loader": qb.best_qrom(LONG[:27], clean_budget=6, allocate_target=True),
+        "sparse loader": qb.best_qrom(keys, clean_budget=50, allocate_target=True),
+        "state": qb.best_state_preparation(1j * amplitudes, phase_bitsize=6, clean_budget=20),
+        "sparse state": qb.best_state_preparation(
+            dict(zip(keys, amplitudes, strict=False)), phase_bitsize=6, num_qubits=20
+        ),
+    }
+    erasable = {
+        "solved": qb.best_qrom(LONG[:27], clean_budget=20, num_controls=1),
+        "parities": qb.best_qrom([w << 2 | x & 3 for x, w in enumerate(LONG)], dirty_budget=9),
+        "polynomial": qb.best_qrom([x >> 4 & x for x in range(256)]),
+        "padded": qb.best_qrom(range(1000), dirty_budget=20, dirty_register=True),
+        "sparse": qb.best_qrom(keys, num_controls=1),
+        "partial": qb.best_qrom(many, elsewhere=None, clean_budget=40),
+        "held stream": qb.best_stream(DATA, DATA[::-1], DATA, clean_budget=9),
+        "chained stream": qb.best_stream(LONG, [word ^ 1 for word in LONG]),
+    }
+    bloqs = reversible | erasable
+    bloqs |= {f"{name}, inverted": bloq.adjoint() for name, bloq in reversible.items()}
+    bloqs |= {f"{name}, erased": bloq.unlookup() for name, bloq in erasable.items()}
+    length, bits = sympy.symbols("N b")
+    bloqs["symbolic state"] = qb.best_state_preparation(Shaped((length,)), phase_bitsize=bits)
+    small = qb.best_state_preparation([0.6, 0, 0.48j, -0.64], phase_bitsize=4, num_controls=1)
+    return {
+        **planned_0_2_0(),
+        "symbolic sparse": qb.sparse_qrom_from_bitsize(*sympy.symbols("s n b")),
+        "state, parts": parts(bloqs["state"]),
+        "held stream, parts": parts(bloqs["held stream"]),
+        "controlled basis state, parts": parts(
+            qb.best_state_preparation({5: 1}, phase_bitsize=4, num_qubits=3, num_controls=1)
+        ),
+        "state, flattened": small.as_composite_bloq().flatten(),
+        **bloqs,
+        **{f"{name}, opened": bloq.decompose_bloq() for name, bloq in bloqs.items()},
+        "rewritten loader": qb.borrow_idle_qubits(bb.finalize(x=x), extra_clean=4),
+        "sparse comparison": qb.compare(1000, 8, address_bits=30),
+        "sparse report": qb.verify(bloqs["sparse"]),
+        "state report": qb.verify(bloqs["state"]),
+    }
+
+
+def parts(bloq):
+    """One bloq of each of our classes in a call graph."""
+    ours = (part for part in bloq.call_graph()[0] if part.__module__.startswith("qrom_bloqs"))
+    return list({type(part): part for part in ours}.values())
+
+
+def spelled(gate):
+    """A gate in words that do not change with Cirq's `repr`."""
+    if isinstance(gate, Foreign):
+        return str(gate.bloq), wires_of(gate.operation.qubits)
+    kind, *wires = gate
+    return kind.name, *wires
+
+
 def facts(held):
     """Counts, the signature and a digest of the gates of a bloq, or else the fields of a record."""
     if isinstance(held, Bloq):
         try:
-            gates = [(kind.name, *wires) for kind, *wires in FlatCircuit(held).gates()]
+            gates = [spelled(gate) for gate in FlatCircuit(held).gates()]
         except DecomposeTypeError:
             gates = None
         digest = hashlib.sha256(repr(gates).encode()).hexdigest()[:16]
@@ -147,7 +225,7 @@ def facts(held):
 
 
 if __name__ == "__main__":
-    everything = named_0_2_0() | planned_0_2_0()
+    everything = named_0_3_0() | planned_0_3_0()
     stem = f"{qb.__version__}-held"
     with (FOLDER / f"{stem}.pickle").open("xb") as file:
         pickle.dump(everything, file)
