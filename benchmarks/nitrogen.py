@@ -7,10 +7,11 @@ import itertools
 import time
 
 import numpy as np
-from pyscf import ci, gto, lib, scf
+from pyscf import ci, gto, scf
 from pyscf.ci.cisd import tn_addrs_signs
 from pyscf.fci import cistring
 from reporting import row
+from scipy.linalg import polar
 from states import qualtrans, timed, with_qroam
 
 from qrom_bloqs import best_state_preparation, verify
@@ -20,9 +21,20 @@ NITROGEN = {"atom": "N 0 0 0; N 0 0 1.0977", "basis": "cc-pvdz"}
 
 
 def solve(**molecule: object) -> ci.cisd.CISD:
-    lib.num_threads(1)  # Or the degenerate orbitals mix differently in each run.
     field = scf.RHF(gto.M(verbose=0, **molecule)).run(conv_tol=1e-12)
+    field.mo_coeff = pinned(field.mo_coeff, field.mo_energy)
     return ci.CISD(field).run(conv_tol=1e-12)
+
+
+def pinned(orbitals: np.ndarray, energies: np.ndarray) -> np.ndarray:
+    """Each energy's orbitals, turned to lie nearest to seeded random vectors.
+
+    The solver leaves their signs and their mixing to rounding, which differs between machines.
+    """
+    anchors = np.random.default_rng(0).normal(size=orbitals.shape)
+    steps = np.flatnonzero(np.diff(energies) > 1e-7) + 1
+    levels = zip(np.hsplit(orbitals, steps), np.hsplit(anchors, steps), strict=True)
+    return np.hstack([level @ polar(level.T @ anchor)[0] for level, anchor in levels])
 
 
 def determinants(solver: ci.cisd.CISD) -> dict[int, float]:
@@ -59,7 +71,7 @@ def determinants(solver: ci.cisd.CISD) -> dict[int, float]:
         )
         if abs(value) > CUTOFF
     }
-    norm = np.linalg.norm(list(state.values()))
+    norm = np.copysign(np.linalg.norm(list(state.values())), reference)
     return {key: value / norm for key, value in state.items()}
 
 
