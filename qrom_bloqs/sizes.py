@@ -108,6 +108,11 @@ def as_budget(value: object, name: str) -> Size | None:
     return None if value is None else as_size(value, name, minimum=0)
 
 
+def planned_controls(num_controls: Size) -> int:
+    """A symbolic number of controls is planned as one."""
+    return 1 if is_symbolic(num_controls) else num_controls
+
+
 def as_flag(value: object, name: str, hint: str = "") -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}.{hint}")

@@ -9,7 +9,7 @@ import sympy
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.search import BudgetError, C, Family, cheapest, only, shortage
-from qrom_bloqs.sizes import Size, as_budget, as_flag, as_size
+from qrom_bloqs.sizes import Size, as_budget, as_flag, as_size, planned_controls
 from qrom_bloqs.tables import Table
 
 MAX_SEARCHED = 10**100
@@ -82,7 +82,7 @@ def choose(
     size = as_size(options.pop("block_size"), "block_size") if "block_size" in options else None
     controls = as_size(num_controls, "num_controls", minimum=0)
     dirty, clean = (as_budget(options.pop(n, None), n) for n in ("dirty_budget", "clean_budget"))
-    planned = 1 if is_symbolic(controls) else controls
+    planned = planned_controls(controls)
     make = partial(cls, table=table.without_data(), num_controls=planned)
     request = Request(make, table.without_data(), planned, size, dirty, clean, options)
 

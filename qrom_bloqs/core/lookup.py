@@ -16,7 +16,7 @@ from qrom_bloqs.core.modifiers import Inverse, native_controls, power
 from qrom_bloqs.sizes import Size, Sizes
 from qrom_bloqs.stages.base import register
 from qrom_bloqs.tables import Table
-from qrom_bloqs.tables.words import read_bits
+from qrom_bloqs.tables.numbers import read_bits
 
 
 class Lookup(Construction):

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
@@ -136,6 +137,11 @@ def shortage(
         return Shortage("dirty", min(needs)[0], dirty_budget)
     least = min(fitting)
     return Shortage("clean", least, clean_budget, any(clean < least for _, clean in needs))
+
+
+def least_budget(too_few: int, enough: int, fits: Callable[[int], bool]) -> int:
+    """For an error to name, where only planning can tell whether a budget will do."""
+    return too_few + 1 + bisect_left(range(too_few + 1, enough), True, key=fits)
 
 
 def _within(members: range, num_dirty: Callable[[int], int], budget: int) -> range:

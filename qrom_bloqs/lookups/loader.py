@@ -1,7 +1,7 @@
 """A lookup into fresh targets, whose adjoint is its erasure."""
 
 import attrs
-from qualtran import Bloq, Register, Side, bloq_example
+from qualtran import Bloq, Register, bloq_example
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 
 from qrom_bloqs.core.erasure import Erasure, Rerun
@@ -11,6 +11,7 @@ from qrom_bloqs.gates.flat import Measuring
 from qrom_bloqs.lookups.dense import DenseQROM
 from qrom_bloqs.lookups.unlookup.ways import plan_erasures
 from qrom_bloqs.sizes import Size, largest
+from qrom_bloqs.stages.base import made
 
 
 @attrs.frozen(kw_only=True)
@@ -44,7 +45,7 @@ class Loader(LookupFacade):
 
     @property
     def own_registers(self) -> list[Register]:
-        return [attrs.evolve(target, side=Side.RIGHT) for target in self.table.target_registers]
+        return made(self.table.target_registers)
 
     def erasures(
         self, dirty_budget: int, clean_budget: int | None, every_address: bool

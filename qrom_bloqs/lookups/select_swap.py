@@ -6,12 +6,13 @@ References:
 
 import attrs
 import sympy
-from qualtran import Register, Side, bloq_example
+from qualtran import Register, bloq_example
 
 from qrom_bloqs.core.banks import Banks
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.sizes import Size
+from qrom_bloqs.stages.base import made
 from qrom_bloqs.stages.swap import Swap
 from qrom_bloqs.stages.transversal import Hadamards
 
@@ -36,7 +37,7 @@ class SelectSwapDirtyQROM(WordLookup):
 
     @property
     def own_registers(self) -> list[Register]:
-        return [attrs.evolve(target, side=Side.RIGHT) for target in self.table.target_registers]
+        return made(self.table.target_registers)
 
     def figure(self) -> Figure:
         banks = Banks(self, self.table.word_size)

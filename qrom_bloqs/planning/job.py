@@ -1,14 +1,13 @@
 """What a user asks of `best_qrom`, and the lookup or loader that answers it."""
 
 import itertools
-from bisect import bisect_left
 from collections.abc import Sequence
 
 import attrs
 
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.planned import Padded, PlannedLookup
-from qrom_bloqs.core.search import BudgetError, Shortage
+from qrom_bloqs.core.search import BudgetError, Shortage, least_budget
 from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.planning.full import best_full, cheapest_of, full_ways, loader_of
 from qrom_bloqs.planning.limits import Limits
@@ -74,8 +73,7 @@ class Job(Limits):
                 return False
 
         unlimited = attrs.evolve(self, clean_budget=None, num_controls=self.controls)
-        budgets = range(budget + 1, unlimited.plan(table).num_clean)
-        least = budgets.start + bisect_left(budgets, True, key=fits)
+        least = least_budget(budget, unlimited.plan(table).num_clean, fits)
         return Shortage("clean", least, budget).error("The lookup", block_size=self.block_size)
 
     def _signed(self, lookup: WordLookup) -> WordLookup:

@@ -6,7 +6,7 @@ import attrs
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.choices import read_dirty_register
-from qrom_bloqs.sizes import Size, as_budget, as_flag, as_size
+from qrom_bloqs.sizes import Size, as_budget, as_flag, as_size, planned_controls
 from qrom_bloqs.stages.products import bitsize_of
 from qrom_bloqs.tables import Table
 
@@ -45,8 +45,7 @@ class Limits:
 
     @property
     def controls(self) -> int:
-        """A symbolic number of controls is planned as one."""
-        return 1 if is_symbolic(self.num_controls) else self.num_controls
+        return planned_controls(self.num_controls)
 
     def walk(self, table: Table) -> int:
         """The clean qubits of a plain walk."""

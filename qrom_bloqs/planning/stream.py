@@ -1,7 +1,6 @@
 """The cheapest way to load tables in turn."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from qualtran import Bloq
 from qualtran.symbolics import Shaped, is_symbolic
 
-from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.core.search import BudgetError, least_budget
 from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.lookups.streaming.chain import ChainedStream
 from qrom_bloqs.lookups.streaming.held import HeldStream
@@ -22,7 +21,7 @@ from qrom_bloqs.lookups.streaming.tables import (
     read_tables,
 )
 from qrom_bloqs.planning.best import best_for_table
-from qrom_bloqs.sizes import Size, Sizes, as_budget, as_size
+from qrom_bloqs.sizes import Size, Sizes, as_budget, as_size, planned_controls
 from qrom_bloqs.tables import Table
 
 
@@ -127,7 +126,7 @@ def _candidates(
 
 def _chain(table: Table, controls: Size, options: dict, to_beat: float) -> dict | None:
     """The fields of a chain of best lookups, or None as soon as that is known to be dearer."""
-    joined = 0 if is_symbolic(controls) else max(controls - 1, 0)
+    joined = max(planned_controls(controls) - 1, 0)
     clean, count = options["clean_budget"], options["num_tables"]
     best = partial(
         best_for_table,
@@ -156,12 +155,11 @@ def _with_least_budget(
     if refusal.least_clean == math.inf:
         return refusal
     given = options["clean_budget"]
-    budgets = range(given + 1, int(refusal.least_clean))
 
     def fits(budget: int) -> bool:
         return bool(_candidates(table, controls, options | {"clean_budget": budget})[0])
 
-    least = budgets.start + bisect_left(budgets, True, key=fits)
+    least = least_budget(given, int(refusal.least_clean), fits)
     error = BudgetError(
         f"This stream needs at least {least} clean qubits, its consumers' included, which breaks "
         f"clean_budget={given}. Raise the budget, or allow more dirty qubits."

@@ -32,6 +32,11 @@ def register(name: str, size: Size) -> list[Register]:
     return [] if size == 0 else [Register(name, QAny(size))]
 
 
+def made(registers: Iterable[Register]) -> list[Register]:
+    """The same registers, for a bloq that allocates them."""
+    return [attrs.evolve(own, side=Side.RIGHT) for own in registers]
+
+
 def box_symbol(bloq: Bloq, reg: Register | None, address: str) -> WireSymbol:
     """A box with the bloq's name on its data, and the part of the address that it reads."""
     if reg is None:

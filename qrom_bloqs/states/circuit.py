@@ -14,14 +14,14 @@ from qrom_bloqs.core.modifiers import native_controls, power
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.gates.kinds import Kind, fan_out
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages.base import register
+from qrom_bloqs.stages.base import made, register
 from qrom_bloqs.stages.controls import AndControls
 from qrom_bloqs.stages.rewired import Flips, FlipsIfOff
 from qrom_bloqs.states.amplitudes import Amplitudes
 from qrom_bloqs.states.angles import Angles
 from qrom_bloqs.states.flags import change_flags
 from qrom_bloqs.states.level import Level
-from qrom_bloqs.states.row import Row, made
+from qrom_bloqs.states.row import Row
 
 
 @attrs.frozen(kw_only=True)

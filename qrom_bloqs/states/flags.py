@@ -10,9 +10,9 @@ from qualtran import Bloq, BloqBuilder, Register, Side, Signature, SoquetT
 from qrom_bloqs.core.wiring import add_by_name, join, split
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, inverse, tally, undo
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages.base import GateStage, register
+from qrom_bloqs.stages.base import GateStage, made, register
 from qrom_bloqs.states.frame import Frame
-from qrom_bloqs.states.row import Row, made
+from qrom_bloqs.states.row import Row
 
 
 @attrs.frozen

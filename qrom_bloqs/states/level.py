@@ -14,10 +14,10 @@ from qualtran.symbolics import is_symbolic
 from qrom_bloqs.gates.kinds import Wires
 from qrom_bloqs.lookups.held import HeldLoader
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages.base import numbered, register
+from qrom_bloqs.stages.base import made, numbered, register
 from qrom_bloqs.states.frame import Frame
 from qrom_bloqs.states.rotation import AddAngle, Turn
-from qrom_bloqs.states.row import Row, made, placed
+from qrom_bloqs.states.row import Row, placed
 
 
 @attrs.frozen

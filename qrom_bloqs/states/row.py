@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import attrs
-from qualtran import Bloq, BloqBuilder, Register, Side, Signature, SoquetT
+from qualtran import Bloq, BloqBuilder, Register, Signature, SoquetT
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 
 from qrom_bloqs.core.wiring import add_by_name, allocate
@@ -113,10 +113,6 @@ def placed(
     if choose is None:
         return Rewired(bloq, registers, None, label=label)
     return Rewired.by_name(bloq, registers, choose(number_wires(registers, 0)[0]), label)
-
-
-def made(registers: Iterable[Register]) -> list[Register]:
-    return [attrs.evolve(register, side=Side.RIGHT) for register in registers]
 
 
 def _sizes(registers: Iterable[Register]) -> dict[str, Size]:

@@ -18,11 +18,10 @@ from qrom_bloqs.lookups.sparse.stages import Add, HashStage, Mix
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.adder import carry_out
-from qrom_bloqs.stages.base import register
+from qrom_bloqs.stages.base import made, register
 from qrom_bloqs.stages.rewired import Narrowed
 from qrom_bloqs.states.circuit import Preparation, in_turn
 from qrom_bloqs.states.level import Level
-from qrom_bloqs.states.row import made
 from qrom_bloqs.tables import Table
 
 

@@ -14,13 +14,13 @@ from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.lookups.held import HeldLoader, HeldLookup
 from qrom_bloqs.lookups.held.choices import sign_grid
 from qrom_bloqs.sizes import Size, ceil_log2, plain
-from qrom_bloqs.stages.base import register
+from qrom_bloqs.stages.base import made, register
 from qrom_bloqs.stages.grid import Grid
 from qrom_bloqs.stages.held import Flags
 from qrom_bloqs.states.circuit import Preparation
 from qrom_bloqs.states.frame import Frame
 from qrom_bloqs.states.level import Level, side_symbol
-from qrom_bloqs.states.row import Row, made, placed
+from qrom_bloqs.states.row import Row, placed
 from qrom_bloqs.tables import Table
 
 M = sympy.Symbol("M")

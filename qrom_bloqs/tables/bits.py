@@ -1,5 +1,6 @@
 """An immutable matrix of bits."""
 
+from collections.abc import Iterator
 from typing import TypeAlias
 
 import attrs
@@ -77,3 +78,11 @@ class Bits:
 def to_int(bits: BitArray) -> int:
     """A row of bits, most significant first, as a number."""
     return int.from_bytes(np.packbits(bits).tobytes()) >> (-len(bits) % 8)
+
+
+def ones(mask: int) -> Iterator[int]:
+    """The positions of the set bits, lowest first."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest

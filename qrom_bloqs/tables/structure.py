@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qrom_bloqs.sizes import ceil_log2
-from qrom_bloqs.tables.bits import BitArray, Bits
+from qrom_bloqs.tables.bits import BitArray, Bits, ones
 from qrom_bloqs.tables.table import Table
 
 _SAMPLE = 64
@@ -94,19 +94,11 @@ def _sums(table: Table, address: list[tuple[int, int]]) -> Reduction:
             return Reduction()
     first, sums, parities = np.unpackbits(words.packed_rows()[0]).tolist(), [], []
     for j, mask in among(np.arange(words.rows)):
-        summands = _set_bits(mask >> n)
+        summands = tuple(ones(mask >> n))
         sums.append((j, summands, (first[j] + sum(first[i] for i in summands)) % 2))
-        if read := _set_bits(mask % (1 << n)):
+        if read := tuple(ones(mask % (1 << n))):
             parities.append((j, tuple(address[i] for i in read)))
     return Reduction(sums=tuple(sums), parities=tuple(parities))
-
-
-def _set_bits(mask: int) -> tuple[int, ...]:
-    found = []
-    while mask:
-        found.append(mask.bit_length() - 1)
-        mask ^= 1 << found[-1]
-    return tuple(found[::-1])
 
 
 def _without_sums(table: Table, reduction: Reduction) -> Table:

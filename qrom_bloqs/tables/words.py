@@ -6,9 +6,6 @@ from numpy.typing import NDArray
 from qrom_bloqs.tables.bits import BitArray
 from qrom_bloqs.tables.gate import refuse_too_many_bits, without_repeats
 from qrom_bloqs.tables.names import Name, reject
-from qrom_bloqs.tables.numbers import read_bits, read_words
-
-__all__ = ["bits_to_words", "bitsize_needed", "read_bits", "read_words", "words_to_bits"]
 
 
 def bitsize_needed(words: NDArray) -> int:

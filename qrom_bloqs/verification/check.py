@@ -1,13 +1,12 @@
 """`verify`, which runs a lookup's gates in batches of addresses."""
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import attrs
 import numpy as np
 from qualtran import Bloq, DecomposeTypeError
 from qualtran.bloqs.data_loading.qrom import QROM
-from tqdm import tqdm
 
 from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.lookup import Lookup
@@ -23,7 +22,7 @@ from qrom_bloqs.states.circuit import Preparation
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.sparse import SparseTable, count_keys
 from qrom_bloqs.verification.addresses import in_and_past, keys_and_others
-from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls
+from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls, with_progress
 from qrom_bloqs.verification.expected import cancels_everywhere
 from qrom_bloqs.verification.outcomes import (
     SAMPLED_OUTCOMES,
@@ -146,7 +145,7 @@ def check_circuit(
     with progress_bar(total=total, desc="verify", unit="gates", show=progress) as bar:
         for rows in batches:
             batch = Batch(circuit.model, table, circuit, rows, trials, x_basis, rng)
-            batch.run(grouped(_with_progress(circuit.gates(), bar)) if stored is None else stored)
+            batch.run(grouped(with_progress(circuit.gates(), bar)) if stored is None else stored)
             if stored is not None:
                 bar.update(num_gates)
             if failure := batch.first_failure():
@@ -184,9 +183,3 @@ def _starts_with_hadamards(bloq: Bloq, table: Table, circuit: MarkedCircuit) -> 
     targets = {wire for r in target_registers(bloq, table) for wire in circuit.inputs[r.name]}
     turned = {wire for wires in turned_targets(circuit) for wire in wires}
     return bool(turned) and turned <= targets
-
-
-def _with_progress(gates: Iterable[tuple], bar: tqdm) -> Iterator[tuple]:
-    for gate in gates:
-        yield gate
-        bar.update(len(getattr(gate, "targets", ())))

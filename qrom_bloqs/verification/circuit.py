@@ -1,10 +1,12 @@
 """A flat circuit in which the consumers of a streaming lookup are marked."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from qualtran import Bloq, Controlled
 from qualtran.bloqs.mcmt import ControlledViaAnd
+from tqdm import tqdm
 
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.gates.flat import FlatCircuit
@@ -97,3 +99,9 @@ def cannot_check_consumer(k: int, reason: str) -> ValueError:
         "states and flip signs, so no rotations. Pass skip_consumers=True to check the lookup "
         "around the consumers and the word that each is given."
     )
+
+
+def with_progress(gates: Iterable[tuple], bar: tqdm) -> Iterator[tuple]:
+    for gate in gates:
+        yield gate
+        bar.update(len(getattr(gate, "targets", ())))

@@ -2,13 +2,12 @@
 
 import math
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 from qualtran import Bloq
-from tqdm import tqdm
 
 from qrom_bloqs.core.turned import count_copies, group_turned
 from qrom_bloqs.costs import count_toffolis
@@ -16,7 +15,7 @@ from qrom_bloqs.progress import progress as progress_bar
 from qrom_bloqs.states.amplitudes import Amplitudes
 from qrom_bloqs.states.angles import Angles
 from qrom_bloqs.states.circuit import Preparation
-from qrom_bloqs.verification.circuit import MarkedCircuit
+from qrom_bloqs.verification.circuit import MarkedCircuit, with_progress
 from qrom_bloqs.verification.outcomes import has_too_many_terms, with_drawn_outcomes
 from qrom_bloqs.verification.paths import LevelCircuit, Path, PathBatch
 from qrom_bloqs.verification.report import Report, VerificationError
@@ -135,7 +134,7 @@ def _run(
         for rows in batches:
             own = [paths[row] for row in rows]
             batch = PathBatch(circuit, own, trials, rng)
-            batch.run(group_turned(circuit, _counted(circuit.gates(), bar)))
+            batch.run(group_turned(circuit, with_progress(circuit.gates(), bar)))
             found.append(batch.amplitudes)
             if failure := batch.first_failure() or _first_wrong(batch.amplitudes, expected[rows]):
                 raise _failure(bloq, own[failure[0]], failure[1], "control" in circuit.inputs)
@@ -152,9 +151,3 @@ def _failure(bloq: Bloq, path: Path, what: str, has_controls: bool) -> Verificat
     state = path.start or path.end or 0
     controls = f", with the controls at {path.control}" * has_controls
     return VerificationError(f"{bloq} fails at basis state {state}{controls}: {what}.", state)
-
-
-def _counted(gates: Iterable[tuple], bar: tqdm) -> Iterator[tuple]:
-    for gate in gates:
-        yield gate
-        bar.update(len(getattr(gate, "targets", ())))

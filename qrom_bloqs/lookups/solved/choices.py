@@ -10,8 +10,10 @@ from qrom_bloqs.lookups.solved.prediction import predicted_toffolis
 from qrom_bloqs.lookups.solved.solution import Solution
 from qrom_bloqs.lookups.solved.solver import Solver
 from qrom_bloqs.sizes import ceil_log2
-from qrom_bloqs.tables import Bits, Table
+from qrom_bloqs.stages.products import bitsize_of
+from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.sparse import SparseTable, count_keys
+from qrom_bloqs.tables.words import bits_to_words
 
 MAX_KEYS = 2048
 MAX_BITS = 1024
@@ -22,23 +24,15 @@ MARGIN = 2
 """The Toffolis by which a random table may beat its prediction."""
 
 
-def address_bits(table: Table) -> int:
-    """The address bits that tell entries apart."""
-    return sum(map(ceil_log2, table.address_lengths))
-
-
 def keys_and_words(table: Table) -> tuple[list[int], list[int]]:
-    """The table as numbers. A key has those address bits, of all axes in turn."""
+    """The table as numbers. A key has the address bits of all axes in turn."""
     if isinstance(table, SparseTable):
-        return _numbers(table.keys), _numbers(table.values)
+        keys, words = (bits_to_words(bits.array()).tolist() for bits in (table.keys, table.values))
+        return keys, words
     lengths = table.address_lengths
-    grid = np.arange(1 << address_bits(table)).reshape([1 << ceil_log2(n) for n in lengths])
+    grid = np.arange(1 << bitsize_of(table.shape)).reshape([1 << ceil_log2(n) for n in lengths])
     keys = grid[tuple(map(slice, lengths))].ravel().tolist()
-    return keys, _numbers(table.words)
-
-
-def _numbers(bits: Bits) -> list[int]:
-    return [int.from_bytes(row.tobytes()) >> -bits.columns % 8 for row in bits.packed_rows()]
+    return keys, bits_to_words(table.words.array()).tolist()
 
 
 def is_solvable(table: Table) -> bool:
@@ -46,7 +40,7 @@ def is_solvable(table: Table) -> bool:
     keys, word = count_keys(table), table.word_size
     return (
         keys <= MAX_KEYS
-        and max(word, address_bits(table)) <= MAX_BITS
+        and max(word, bitsize_of(table.shape)) <= MAX_BITS
         and keys * keys * word <= MAX_WORK
     )
 
@@ -61,7 +55,7 @@ def best_solution(
     """
     if not is_solvable(table):
         return None
-    keys, address, word = count_keys(table), address_bits(table), table.word_size
+    keys, address, word = count_keys(table), bitsize_of(table.shape), table.word_size
     solver = _solver(table, fresh, is_controlled)
     rank = len(solver.independent)
     best, most_helpers = None, math.inf
@@ -96,5 +90,5 @@ def _rank(solution: Solution) -> tuple[int, int, int]:
 
 @functools.lru_cache(maxsize=16)
 def _solver(table: Table, fresh: bool, is_controlled: bool) -> Solver:
-    sizes = address_bits(table), table.word_size
+    sizes = bitsize_of(table.shape), table.word_size
     return Solver(*keys_and_words(table), *sizes, fresh, is_controlled)

@@ -12,7 +12,6 @@ from typing import Any
 import attrs
 from qualtran import Adjoint, Bloq, Register, Side, bloq_example
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
-from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.construction import Construction
 from qrom_bloqs.core.erasure import Erasure
@@ -20,11 +19,12 @@ from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.planned import PlannedLookup
 from qrom_bloqs.gates.flat import Measuring
 from qrom_bloqs.gates.kinds import Gate, Kind
-from qrom_bloqs.lookups.solved.choices import address_bits, best_solution, keys_and_words
+from qrom_bloqs.lookups.solved.choices import best_solution, keys_and_words
 from qrom_bloqs.lookups.solved.solution import Solution
 from qrom_bloqs.lookups.solved.stages import Helpers, Mix, Products, Unwind
-from qrom_bloqs.sizes import Size
+from qrom_bloqs.sizes import Size, planned_controls
 from qrom_bloqs.stages.base import register
+from qrom_bloqs.stages.products import bitsize_of
 from qrom_bloqs.stages.rewired import Flips
 from qrom_bloqs.stages.transversal import Forget
 from qrom_bloqs.tables import Table
@@ -93,7 +93,8 @@ class SolvedQROM(_OnSolution, PlannedLookup):
         solution, table = self.solution, self.table
         if solution.fresh and not self.allocate_target:
             raise ValueError(f"{solution} reads its target, so it needs allocate_target=True.")
-        if (solution.address_bits, solution.word_bits) != (address_bits(table), table.word_size):
+        sizes = bitsize_of(table.shape), table.word_size
+        if (solution.address_bits, solution.word_bits) != sizes:
             raise ValueError(f"{solution} is for other sizes than those of {table}.")
         if self.has_data():
             keys, words = keys_and_words(table)
@@ -183,8 +184,8 @@ def solved_lookup(
     """
     if not table.has_data:
         return None
-    controls = 1 if is_symbolic(num_controls) else num_controls
-    walk = max(address_bits(table) + controls - 1, 0)
+    controls = planned_controls(num_controls)
+    walk = max(bitsize_of(table.shape) + controls - 1, 0)
     clean, joined = walk if clean_budget is None else clean_budget, max(controls - 1, 0)
     solution = best_solution(table, clean - joined, allocate_target, controls > 0, to_beat)
     if solution is None:

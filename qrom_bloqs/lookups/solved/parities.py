@@ -1,20 +1,14 @@
 """Linear and quadratic algebra over GF(2), with a Python int for each vector."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Self, TypeAlias
 
 import attrs
 
+from qrom_bloqs.tables.bits import ones
+
 Product: TypeAlias = tuple[int, int]
 """The AND of two parities. A parity is a mask: bit i is set if qubit i is in it."""
-
-
-def ones(mask: int) -> Iterator[int]:
-    """The positions of the set bits, lowest first."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
 
 
 def parity(mask: int, vectors: Sequence[int] | Mapping[int, int]) -> int:

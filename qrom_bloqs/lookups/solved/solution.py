@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import attrs
 
-from qrom_bloqs.lookups.solved.parities import Product, columns, mask_of, ones, parity
+from qrom_bloqs.lookups.solved.parities import Product, columns, mask_of, parity
+from qrom_bloqs.tables.bits import ones
 
 
 class Step(NamedTuple):

@@ -13,10 +13,10 @@ from qrom_bloqs.lookups.solved.parities import (
     columns,
     fewest_products,
     mask_of,
-    ones,
     parity,
 )
 from qrom_bloqs.lookups.solved.solution import Solution, Step
+from qrom_bloqs.tables.bits import ones
 
 T = TypeVar("T")
 

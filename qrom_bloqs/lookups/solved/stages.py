@@ -12,12 +12,13 @@ from qualtran.drawing import WireSymbol, directional_text_box
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, tally, undo
 from qrom_bloqs.gates.to_bloqs import number_wires
-from qrom_bloqs.lookups.solved.parities import Product, ones
+from qrom_bloqs.lookups.solved.parities import Product
 from qrom_bloqs.lookups.solved.solution import Solution, Step
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.base import LayoutStage, register
 from qrom_bloqs.stages.layout import address_wires
 from qrom_bloqs.stages.transversal import outcome_register
+from qrom_bloqs.tables.bits import ones
 
 Places: TypeAlias = Mapping[int, int]
 """The wire of each qubit of a solution."""

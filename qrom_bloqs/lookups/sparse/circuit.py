@@ -25,7 +25,7 @@ from qrom_bloqs.lookups.sparse.stages import Add, Compare, CopyWord, Mix
 from qrom_bloqs.lookups.unlookup.ways import plan_erasures
 from qrom_bloqs.sizes import Size, largest, plain
 from qrom_bloqs.stages import Layout
-from qrom_bloqs.stages.base import Stage, register
+from qrom_bloqs.stages.base import Stage, made, register
 from qrom_bloqs.stages.layout import address_wires
 from qrom_bloqs.stages.rewired import Narrowed
 
@@ -52,11 +52,11 @@ class _Hashed(Construction):
     @cached_property
     def _figure(self) -> list[Stage]:
         layout, index = self.layout, register("index", self.hash.index_bits)
-        shift = self._part("Shift", self.shifts.as_part(), [], _made(index), self._bucket)
+        shift = self._part("Shift", self.shifts.as_part(), [], made(index), self._bucket)
         before: list[Stage] = [Mix(layout, self.hash), shift, Add(layout, self.hash)]
         if self.checks is not None:
             word = register("word", self.table.word_size if self.words is None else 0)
-            loaded = _made([*register("check", self.hash.check_bits), *word])
+            loaded = made([*register("check", self.hash.check_bits), *word])
             before.append(self._part("Load", self.checks.as_part(), index, loaded))
             before.append(Compare(layout, self.hash, self.is_controlled))
         if self.words is None:
@@ -196,7 +196,3 @@ def held_beside_words(hash: Hash, is_checked: bool, is_controlled: bool) -> Size
     """Those, and the clean qubits of the check and its comparison."""
     compared = hash.check_bits + largest(hash.check_bits - 1 + int(is_controlled), 1)
     return held_index(hash) + (compared if is_checked else 0)
-
-
-def _made(registers: Sequence[Register]) -> list[Register]:
-    return [attrs.evolve(made, side=Side.RIGHT) for made in registers]

@@ -14,7 +14,7 @@ from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup
 from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup
-from qrom_bloqs.sizes import Size, as_budget, plain
+from qrom_bloqs.sizes import Size, as_budget, plain, planned_controls
 from qrom_bloqs.stages.products import bitsize_of
 from qrom_bloqs.tables import Table
 
@@ -52,7 +52,7 @@ def plan_fixup(
 
     inherits = isinstance(lookup, WordLookup) and lookup.works_in_clean_qubits
     if clean is None and is_open and (inherits or cls is CleanPhaseLookup):
-        controls = 1 if is_symbolic(lookup.num_controls) else lookup.num_controls
+        controls = planned_controls(lookup.num_controls)
         walks = bitsize_of(table.shape) + controls
         clean = attrs.evolve(lookup, num_controls=controls).num_clean if inherits else walks
     classes = [cls] if cls else _PHASE_LOOKUPS if clean is not None else [DensePhaseLookup]

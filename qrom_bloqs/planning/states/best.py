@@ -2,14 +2,13 @@
 
 import math
 import numbers
-from bisect import bisect_left
 from collections.abc import Mapping
 from functools import partial
 
 from numpy.typing import ArrayLike
 from qualtran.symbolics import Shaped, is_symbolic
 
-from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.core.search import BudgetError, least_budget
 from qrom_bloqs.planning.states.job import StateJob, Way
 from qrom_bloqs.planning.states.sparse import plan_sparse
 from qrom_bloqs.sizes import Size, as_number, as_size, ceil_log2
@@ -92,8 +91,8 @@ def _cheapest(ways: list[Way], clean: int | None) -> Preparation:
     if found := [bloq for way in ways if (bloq := way(clean))]:
         return min(found, key=lambda bloq: (bloq.num_toffolis, bloq.num_clean + bloq.num_dirty))
     assert clean is not None
-    budgets = range(clean + 1, min(bloq.num_clean for way in ways if (bloq := way(None))))
-    least = budgets.start + bisect_left(budgets, True, key=lambda c: any(way(c) for way in ways))
+    enough = min(bloq.num_clean for way in ways if (bloq := way(None)))
+    least = least_budget(clean, enough, lambda budget: any(way(budget) for way in ways))
     error = BudgetError(
         f"This state needs at least {least} clean qubits, which breaks clean_budget={clean}. "
         "Raise the budget, or allow a smaller gradient."
