@@ -48,6 +48,13 @@ class Gate(NamedTuple):
     conditions: tuple[int, ...] = ()
 
 
+def measured_qubit(gate: Gate) -> int:
+    """The qubit of a `MEASURE_X`. It ends there, so it is measured once and on no condition."""
+    if gate.conditions or len(gate.targets) != 1:
+        raise ValueError(f"A measurement takes one outcome and no conditions, unlike {gate}.")
+    return gate.controls[0]
+
+
 def pauli_kind(pauli: Kind, controlled: bool) -> Kind:
     if not controlled:
         return pauli

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from qrom_bloqs.gates.kinds import COMPUTES_AND, COSTS_TOFFOLI, Gate, Kind
+from qrom_bloqs.gates.kinds import COMPUTES_AND, COSTS_TOFFOLI, Gate, Kind, measured_qubit
 
 _CNOT = Kind.CNOT
 _FLIPS = {Kind.X, Kind.CNOT, Kind.TOFFOLI}
@@ -78,11 +78,13 @@ class Lanes:
             for target in targets:
                 self.x_basis[target] ^= active
         elif kind is Kind.CSWAP:
-            self._swap(self._active(controls[:1], conditions), controls[1], targets[0])
+            for target in targets:
+                self._swap(self._active(controls[:1], conditions), controls[1], target)
         elif kind is Kind.MEASURE_X:
-            self._measure(controls[0], targets[0])
+            self._measure(measured_qubit(gate), targets[0])
         else:
-            self._and(kind, controls, targets[0])
+            for target in targets:
+                self._and(kind, self._active(controls[:1], conditions), controls[1], target)
 
     def _read(self, qubit: int) -> int:
         if self.x_basis[qubit]:
@@ -127,9 +129,9 @@ class Lanes:
             plane[first] ^= differ
             plane[second] ^= differ
 
-    def _and(self, kind: Kind, controls: tuple[int, ...], target: int) -> None:
-        first = self._read(controls[0])
-        product = first & self._read(controls[1])
+    def _and(self, kind: Kind, first: int, second: int, target: int) -> None:
+        """`first` has the lanes where the first control and all conditions hold."""
+        product = first & self._read(second)
         if kind in (Kind.AND_NOT, Kind.ERASE_NOT):
             product ^= first
         before = self._read(target)

@@ -3,7 +3,7 @@
 import abc
 
 from qrom_bloqs.gates.foreign import Foreign
-from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Kind
+from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Kind, measured_qubit
 
 _DIRECT = {Kind.X, Kind.Z, Kind.H, Kind.CNOT, Kind.CZ, Kind.TOFFOLI}
 
@@ -37,12 +37,12 @@ class Writer(abc.ABC):
                 self._apply(kind, wires, conditions)
             elif kind is Kind.CSWAP:
                 self._apply(Kind.CNOT, (target, controls[1]))
-                self._apply(Kind.TOFFOLI, wires)
+                self._apply(Kind.TOFFOLI, wires, conditions)
                 self._apply(Kind.CNOT, (target, controls[1]))
             elif kind is Kind.MEASURE_X:
-                self._measure_x(controls[0], target)
+                self._measure_x(measured_qubit(step), target)
             else:
-                self._add_and(kind, *wires)
+                self._add_and(kind, wires, conditions)
 
     def move(self, places: list[int], homes: list[int]) -> dict[int, int]:
         """Swap what is at each place to its home, and return where everything that moved went."""
@@ -57,15 +57,16 @@ class Writer(abc.ABC):
                 came |= {home: place, here: other}
         return went
 
-    def _add_and(self, kind: Kind, first: int, second: int, target: int) -> None:
+    def _add_and(self, kind: Kind, wires: tuple[int, ...], conditions: tuple[int, ...]) -> None:
+        first, second, target = wires
         assert kind in COMPUTES_AND | ERASES_AND
         if kind.value.cv2 == 0:
             self._apply(Kind.X, (second,))
         if kind in COMPUTES_AND or self._unitary:
-            self._apply(Kind.TOFFOLI, (first, second, target))
+            self._apply(Kind.TOFFOLI, wires, conditions)
         else:
             self._measure_x(target, outcome=target)
-            self._apply(Kind.CZ, (first, second), conditions=(target,))
+            self._apply(Kind.CZ, (first, second), conditions=(target, *conditions))
         if kind.value.cv2 == 0:
             self._apply(Kind.X, (second,))
 
