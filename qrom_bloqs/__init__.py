@@ -2,6 +2,7 @@
 
 from qrom_bloqs import formulas, stages, stored  # noqa: F401
 from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.errors import InputError
 from qrom_bloqs.export import to_cirq, to_qasm
 from qrom_bloqs.lookups.bit_packets import BitPacketQROM
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
@@ -31,6 +32,7 @@ __all__ = [
     "CleanQROM",
     "DensePhaseLookup",
     "DenseQROM",
+    "InputError",
     "PooledQROM",
     "SelectCopyPhaseLookup",
     "SelectCopyQROM",

@@ -11,14 +11,15 @@ from qualtran import Bloq, CDType, Side
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.lookup import Lookup
+from qrom_bloqs.errors import InputTypeError, InputValueError
 from qrom_bloqs.gates.cirq_ops import CirqWriter, register_qubits
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.qasm import QasmWriter
-from qrom_bloqs.gates.source import refuse_if_too_large
 from qrom_bloqs.gates.stdgates import spell
 from qrom_bloqs.progress import progress
+from qrom_bloqs.size_limits import require_few_gates
 
 
 class Export(NamedTuple):
@@ -92,7 +93,7 @@ def to_qasm(
     """
     _check(bloq, "to_qasm")
     if not (file is None or isinstance(file, str | os.PathLike) or hasattr(file, "write")):
-        raise TypeError(f"file must be a path or an open text file, not {file!r}.")
+        raise InputTypeError(f"file must be a path or an open text file, not {file!r}.")
     advice = " to_qasm has no limit if you give it a file."
     if file is None:
         _refuse_huge_lookup(bloq, advice)
@@ -105,7 +106,7 @@ def to_qasm(
     elif file is not None:
         _write_qasm(bloq, flat, file, unitary)
     else:
-        refuse_if_too_large(bloq, flat.count_gates(), flat.advice + advice)
+        require_few_gates(bloq, flat.count_gates(), flat.advice + advice)
         _write_qasm(bloq, flat, text := io.StringIO(), unitary)
         return text.getvalue()
     return None
@@ -145,10 +146,10 @@ def _wires(wires: Wires, names: Iterable[str]) -> list[int]:
 
 def _check(bloq: Bloq, caller: str) -> None:
     if not isinstance(bloq, Bloq):
-        raise TypeError(f"{caller} needs a bloq, not {bloq!r}.")
+        raise InputTypeError(f"{caller} needs a bloq, not {bloq!r}.")
     for register in bloq.signature:
         if isinstance(register.dtype, CDType):
-            raise ValueError(
+            raise InputValueError(
                 f"{bloq} has the classical register {register.name}, which {caller} cannot export."
             )
 
@@ -159,6 +160,6 @@ def _refuse_huge_lookup(lookup: Bloq, advice: str = "") -> None:
         return
     _, gates = lookup.call_graph()
     if lookup.has_data():
-        refuse_if_too_large(lookup, sum(gates.values()), advice)
+        require_few_gates(lookup, sum(gates.values()), advice)
     else:  # Its call graph takes every table bit as 1.
-        refuse_if_too_large(f"{lookup}, even with data,", sum(gates.values()) // 2)
+        require_few_gates(f"{lookup}, even with data,", sum(gates.values()) // 2)

@@ -12,6 +12,7 @@ from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.planning.best import best_for_table
 from qrom_bloqs.planning.comparison import row_for
 from qrom_bloqs.planning.methods import BASELINE, CIRCUITS, METHODS
+from qrom_bloqs.size_limits import YIELDED
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.tables import Table
 
@@ -35,7 +36,7 @@ def plot_tradeoff(
     n, b = as_number(num_entries, "num_entries", minimum=5), as_number(bitsize, "bitsize")
     if budgets is None:
         budgets = map(round, np.geomspace(4.0, 4.0 * max(math.isqrt(n * b), 8), 80).tolist())
-    spare = sorted({as_number(budget, "budgets") for budget in budgets})
+    spare = sorted({as_number(budget, "budgets") for budget in YIELDED.listed(budgets, "budgets")})
     if ax is None:
         _, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")
 
@@ -85,7 +86,7 @@ def plot_improvement(
     if entries is None:
         entries = np.rint(np.logspace(6, 30, 97, base=2)).astype(int)
     # A table of 4 entries or fewer can cost no Toffolis at all, so it has no ratio.
-    sizes = [as_number(n, "entries", minimum=5) for n in entries]
+    sizes = [as_number(n, "entries", minimum=5) for n in YIELDED.listed(entries, "entries")]
 
     def toffolis(method: str, **options: int) -> np.ndarray:
         build = CIRCUITS[method].lookup.build_from_table

@@ -1,7 +1,7 @@
 """Sizes that are exact integers or sympy expressions."""
 
 import numbers
-from collections.abc import Mapping, MappingView, Sequence, Set
+from collections.abc import Callable, Mapping, MappingView, Sequence, Set
 from decimal import Decimal
 from typing import TypeAlias, TypeGuard, cast
 
@@ -10,10 +10,11 @@ import numpy as np
 import sympy
 from qualtran import symbolics
 
+from qrom_bloqs.errors import InputTypeError, InputValueError
+from qrom_bloqs.size_limits import Limit
+
 Size: TypeAlias = int | sympy.Expr
 Sizes: TypeAlias = Size | Sequence[Size]
-
-MAX_LISTED = 10**7
 
 
 def is_symbolic(*values: object) -> bool:
@@ -32,18 +33,18 @@ def as_size(value: object, name: str, minimum: int = 1) -> Size:
         return value
     is_real = isinstance(value, numbers.Real | sympy.Expr)
     if not is_real or isinstance(value, bool | np.timedelta64):
-        raise TypeError(f"{name} must be a whole number or a sympy symbol, not {value!r}.")
+        raise InputTypeError(f"{name} must be a whole number or a sympy symbol, not {value!r}.")
     number = cast(Size, value)
     try:
         size = int(number)
     except (ValueError, OverflowError, TypeError):
         size = None
     if size is None or number - size:
-        raise ValueError(f"{name} must be a whole number, not {value}.")
+        raise InputValueError(f"{name} must be a whole number, not {value}.")
     if _may_be_rounded(value, size):
-        raise ValueError(f"{name}={value} is not exact as a float. Pass it as an int.")
+        raise InputValueError(f"{name}={value} is not exact as a float. Pass it as an int.")
     if size < minimum:
-        raise ValueError(f"{name} must be at least {minimum}, not {size}.")
+        raise InputValueError(f"{name} must be at least {minimum}, not {size}.")
     return size
 
 
@@ -54,30 +55,14 @@ def _may_be_rounded(value: object, size: int) -> bool:
     return isinstance(value, float | np.floating | sympy.Float) and Decimal(str(value)) != size
 
 
-def as_number(value: object, name: str, minimum: int = 1, maximum: int | None = None) -> int:
+def as_number(value: object, name: str, minimum: int = 1, limit: Limit | None = None) -> int:
     """`as_size`, where a symbol will not do."""
     if isinstance(value, sympy.Expr) and value.free_symbols:
-        raise ValueError(f"{name}={value} is symbolic. Give a number.")
+        raise InputValueError(f"{name}={value} is symbolic. Give a number.")
     if not isinstance(value, numbers.Real | sympy.Expr):
-        raise TypeError(f"{name} must be a whole number, not {value!r}.")
-    return at_most(as_size(value, name, minimum), name, maximum)
-
-
-def at_most(size: Size, name: str, maximum: int | None) -> Size:
-    """The size, unless it is a number above the limit."""
-    if maximum is not None and not is_symbolic(size) and size > maximum:
-        given, limit = (
-            f"{n:,}" if n < 10**20 else f"{Decimal(n).normalize():g}" for n in (size, maximum)
-        )
-        raise ValueError(f"{name}={given} is above the limit of {limit}.")
-    return size
-
-
-def as_listable(count: int, name: str) -> int:
-    """A number of things that are each made on their own."""
-    if count > MAX_LISTED:
-        raise ValueError(f"{name}={count:,} is above the limit of {MAX_LISTED:,}. Use a symbol.")
-    return count
+        raise InputTypeError(f"{name} must be a whole number, not {value!r}.")
+    size = as_size(value, name, minimum)
+    return size if limit is None else limit.check(size, name)
 
 
 def has_no_positions(values: object) -> bool:
@@ -103,6 +88,15 @@ def as_sizes(values: object, name: str) -> tuple[Size, ...]:
     return tuple(as_size(value, f"{name}[{i}]") for i, value in enumerate(values))
 
 
+def shape_without_data(data: object) -> tuple[Size, ...] | None:
+    """The shape of Qualtran's `Shaped` or `HasLength`, which stand for data. Else None."""
+    if isinstance(data, symbolics.HasLength):
+        return (as_size(data.n, "The length of HasLength"),)
+    if isinstance(data, symbolics.Shaped):
+        return as_sizes(data.shape, "Shaped.shape")
+    return None
+
+
 def as_budget(value: object, name: str) -> Size | None:
     """A limit on qubits, where None is no limit."""
     return None if value is None else as_size(value, name, minimum=0)
@@ -115,7 +109,7 @@ def planned_controls(num_controls: Size) -> int:
 
 def as_flag(value: object, name: str, hint: str = "") -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}.{hint}")
+        raise InputTypeError(f"{name} must be True or False, not {value!r}.{hint}")
     return bool(value)
 
 
@@ -133,6 +127,17 @@ def positive(_: object, field: attrs.Attribute, value: Size) -> None:
 
 def non_negative(_: object, field: attrs.Attribute, value: Size) -> None:
     as_size(value, field.name, minimum=0)
+
+
+def one_of(*allowed: int) -> Callable[[object, attrs.Attribute, Size], None]:
+    """An attrs validator for a size that has only a few values."""
+
+    def validate(_: object, field: attrs.Attribute, value: Size) -> None:
+        if value not in allowed:
+            choices = " or ".join(map(str, allowed))
+            raise InputValueError(f"{field.name} must be {choices}, not {value!r}.")
+
+    return validate
 
 
 def plain(value: Size) -> Size:

@@ -62,7 +62,12 @@ def _with_own_eraser(state: dict) -> dict:
 
 CHANGED: dict[type, Callable[[dict], dict]] = {
     Connection: _with_real_ends,
-    Unlookup: _defaults(_num_borrowed=None, every_address=False, _shortcut=None),
+    Unlookup: _defaults(
+        _num_borrowed=None,
+        every_address=False,
+        _shortcut=None,
+        _request=attrs.fields_dict(Unlookup)["_request"].default,
+    ),
     ReducedQROM: _with_request,
     RunSkippingQROM: _defaults(request=None),
     StandIn: _with_own_eraser,

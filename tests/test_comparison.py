@@ -89,7 +89,9 @@ def test_the_largest_sizes(capsys):
     rows = {row["method"]: row["toffolis"] for row in json.loads(capsys.readouterr().out)["rows"]}
     assert rows["clean"] == pytest.approx(10**99 * 10**7 / (3 * 10**50), rel=0.3)
     assert rows["pooled"] <= rows["dense"] < rows["bit packets"]
-    with pytest.raises(ValueError, match=r"^num_entries=1e\+101 is above the limit of 1e\+100.$"):
+    with pytest.raises(
+        ValueError, match=r"^num_entries=1e\+101 is above the limit of 1e\+100 entries"
+    ):
         qb.compare(10**101, 8)
 
 

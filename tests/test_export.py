@@ -144,10 +144,10 @@ def test_a_flattened_unlookup_has_the_same_toffolis():
 def test_huge_circuits_are_refused_and_still_counted():
     bloq = qb.best_qrom(random_table(2**19, 32), dirty_budget=128)
     for route in qb.to_cirq, lambda bloq: bloq.decompose_bloq().flatten():
-        with pytest.raises(ValueError, match="limit is 5,000,000"):
+        with pytest.raises(ValueError, match="limit of 5,000,000"):
             route(bloq)
     assert toffolis(bloq) == toffolis(bloq.sizes_only)
-    with pytest.raises(ValueError, match="even with data.*limit is 5,000,000"):
+    with pytest.raises(ValueError, match="even with data.*limit of 5,000,000"):
         qb.to_cirq(qb.DenseQROM.build_from_bitsize(10**12, 2048, dirty_budget=3))
 
 

@@ -18,7 +18,7 @@ from qualtran.bloqs import basic_gates as gates
 from qualtran.bloqs.rotations.phase_gradient import AddIntoPhaseGrad, PhaseGradientState
 
 import qrom_bloqs as qb
-from qrom_bloqs.gates import source
+from qrom_bloqs import size_limits
 from tests.helpers import random_state, random_table, toffolis
 
 DATA = random_table(16, 2, seed=2)
@@ -226,7 +226,7 @@ def test_an_unlookup_has_no_unitary_form(tmp_path):
 
 def test_a_file_has_no_gate_limit(tmp_path, monkeypatch):
     program = qb.to_qasm(DENSE)
-    monkeypatch.setattr(source, "MAX_GATES", 20)
+    monkeypatch.setattr(size_limits, "GATES", size_limits.GATES._replace(most=20))
     with pytest.raises(ValueError, match="give it a file"):
         qb.to_qasm(DENSE)
     assert (

@@ -9,10 +9,10 @@ import sympy
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.search import BudgetError, C, Family, cheapest, only, shortage
+from qrom_bloqs.errors import InputTypeError, InputValueError
+from qrom_bloqs.size_limits import SEARCHED, spelled
 from qrom_bloqs.sizes import Size, as_budget, as_flag, as_size, planned_controls
 from qrom_bloqs.tables import Table
-
-MAX_SEARCHED = 10**100
 
 _SHARED_OPTIONS = "block_size", "dirty_budget", "clean_budget", "dirty_register"
 _THE_JOB = "num_tables", "consumers", "word"
@@ -55,7 +55,7 @@ class Choices(NamedTuple):
         options: The names of the options of this lookup alone.
         families: The circuits to search.
         symbolic: The circuit for symbolic sizes, where there is nothing to search.
-        is_slow: Whether the search takes minutes above `MAX_SEARCHED` entries.
+        is_slow: Whether the search takes minutes above the limit of `SEARCHED` entries.
     """
 
     options: tuple[str, ...] = ()
@@ -76,7 +76,7 @@ def choose(
     """The circuit with the fewest Toffolis that has the given options."""
     for name in given.keys() - {*_SHARED_OPTIONS, *choices.options}:
         known = ", ".join(_SHARED_OPTIONS + choices.options)
-        raise TypeError(f"{cls.__name__} has no option {name!r}. Its options are {known}.")
+        raise InputTypeError(f"{cls.__name__} has no option {name!r}. Its options are {known}.")
     lent = read_dirty_register(given.pop("dirty_register", False))
     options = {name: value for name, value in given.items() if value is not None}
     size = as_size(options.pop("block_size"), "block_size") if "block_size" in options else None
@@ -91,11 +91,9 @@ def choose(
     ):
         best = choices.symbolic(request)
     else:
-        if table.num_entries > MAX_SEARCHED and size is None and choices.is_slow:
-            raise ValueError(
-                f"{cls.__name__} searches tables of up to {MAX_SEARCHED:.0e} entries. "
-                "Give block_size, or a symbol for the entries."
-            )
+        if size is None and choices.is_slow:
+            entries = table.num_entries
+            SEARCHED.require(entries, f"{cls.__name__} would search {spelled(entries)} entries")
         families = list(choices.families(request))
         if (best := cheapest(families, dirty, clean, total_budget)) is None:
             fixed = {name: value for name, value in options.items() if name not in _THE_JOB}
@@ -118,7 +116,7 @@ def check_budget(needed: Size, budget: Size, kind: str) -> None:
     if needed == 0:
         return
     if spare.free_symbols:
-        raise ValueError(
+        raise InputValueError(
             f"{kind}_budget={budget} cannot be held against the symbolic need of {needed} qubits. "
             "Leave the budget out, and set the parameters themselves."
         )

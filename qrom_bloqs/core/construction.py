@@ -18,7 +18,7 @@ from qualtran.symbolics import is_symbolic
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop, unroll
 from qrom_bloqs.core.wiring import add_by_name, allocate, qubit_type
 from qrom_bloqs.costs import Priced, lookup_width
-from qrom_bloqs.gates.source import refuse_if_too_large
+from qrom_bloqs.size_limits import require_few_gates
 from qrom_bloqs.sizes import Size, exact, largest, non_negative, plain, positive
 from qrom_bloqs.stages import Layout, Select
 from qrom_bloqs.stages.base import box_symbol, lookup_symbol, register
@@ -246,7 +246,7 @@ class Rounds(Bloq):
         if is_symbolic(self.stop):
             raise DecomposeTypeError(f"{self.stop} rounds are a symbolic number of stages.")
         count = self.stop - self.start
-        refuse_if_too_large(self.owner, count)
+        require_few_gates(self.owner, count)
         edges = [self.start + count * i // 16 for i in range(17)]
         for start, stop in itertools.pairwise(edges):
             for stage in self.owner.rounds(start, stop):

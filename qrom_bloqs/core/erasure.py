@@ -12,6 +12,7 @@ from qualtran.simulation.classical_sim import ClassicalValT
 from qrom_bloqs.core.construction import Construction
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.modifiers import native_controls, power
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.rewired import Rewired
@@ -53,7 +54,9 @@ class Erasure(Construction):
         for name, expected in self.table.target_values(word).items():
             found = vals.pop(name)
             if np.any(np.asarray(found, object) != expected):
-                raise ValueError(f"Unlookup cannot erase {name}={found}: its word is {expected}.")
+                raise InputValueError(
+                    f"Unlookup cannot erase {name}={found}: its word is {expected}."
+                )
         return vals
 
     def as_cirq_op(self, qubit_manager: cirq.QubitManager, **cirq_quregs: np.ndarray) -> tuple:

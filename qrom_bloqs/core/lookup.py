@@ -16,6 +16,7 @@ from qrom_bloqs.core.modifiers import Inverse, native_controls, power
 from qrom_bloqs.sizes import Size, Sizes
 from qrom_bloqs.stages.base import register
 from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.labels import refuse_labels_that_fit
 from qrom_bloqs.tables.numbers import read_bits
 
 
@@ -176,6 +177,7 @@ class PhaseLookup(Lookup):
         **options: object,
     ) -> Self:
         """The phase lookup of an array of 0s and 1s. The options are those of every lookup."""
+        refuse_labels_that_fit(bits, "bits", "selection_bitsizes", selection_bitsizes)
         table = Table.from_data([read_bits(bits, "bits")], None, (), selection_bitsizes)
         return cls.build_from_table(table, num_controls, **options)
 

@@ -19,6 +19,7 @@ from qualtran.bloqs.mcmt import ControlledViaAnd, CtrlSpecAnd
 from qualtran.simulation.classical_sim import ClassicalValT
 
 from qrom_bloqs.core.wiring import control_system
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.sizes import Size, as_number
 
 
@@ -38,7 +39,7 @@ def power(bloq: Bloq, exponent: int) -> Bloq:
     if times == 1:
         return repeated
     if not bloq.signature.thru_registers_only:
-        raise ValueError(f"{bloq} makes or ends its targets, so its only powers are 1 and −1.")
+        raise InputValueError(f"{bloq} makes or ends its targets, so its only powers are 1 and −1.")
     return Power(repeated, times)
 
 
@@ -63,7 +64,9 @@ class Inverse(Adjoint):
             return left
         for name in left.keys() - {register.name for register in self.signature.rights()}:
             if np.any(left.pop(name)):
-                raise ValueError(f"{self} cannot erase {name}={vals[name]}, which is not its word.")
+                raise InputValueError(
+                    f"{self} cannot erase {name}={vals[name]}, which is not its word."
+                )
         return left
 
 

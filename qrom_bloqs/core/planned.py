@@ -19,6 +19,7 @@ from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.wiring import add_lent, allocate, qubit_type
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages import Layout
 
@@ -42,7 +43,9 @@ class PlannedLookup(WordLookup):
     def with_data(self, *data: ArrayLike) -> WordLookup:
         """The best lookup of other data, with these registers and within the same budgets."""
         if self.request is None:
-            raise ValueError(f"This {self} fits only its own data. Give the new data to best_qrom.")
+            raise InputValueError(
+                f"This {self} fits only its own data. Give the new data to best_qrom."
+            )
         return self.request.replan(self, data)
 
 

@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from qrom_bloqs.core.construction import Construction
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.tables.names import as_given
 
 C = TypeVar("C", bound=Construction)
 
 
-class BudgetError(ValueError):
+class BudgetError(InputValueError):
     """No circuit with the given parameters fits the budgets."""
 
     least_clean: float = math.inf

@@ -12,6 +12,7 @@ from itertools import chain, pairwise, takewhile
 from operator import xor
 from typing import NamedTuple
 
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.flat import FlatCircuit, Placed
 from qrom_bloqs.gates.kinds import Gate, Kind
 from qrom_bloqs.gates.lanes import Lanes
@@ -109,7 +110,7 @@ def _run_copies(
         return sum(part << i * size for i, part in enumerate(parts) if part)
 
     def measures() -> int:
-        raise ValueError("verify cannot run a measurement between a lookup's Hadamards.")
+        raise InputValueError("verify cannot run a measurement between a lookup's Hadamards.")
 
     wide = Lanes(len(lanes.value), size * count, measures)
     wide.value = [side_by_side([plane] * count) for plane in lanes.value]
@@ -119,7 +120,7 @@ def _run_copies(
     before = list(zip(wide.value, wide.x_basis, strict=True))
     for gate in gates:
         if not isinstance(gate, Gate):
-            raise ValueError("verify cannot run a gate that turns a target and leaves it so.")
+            raise InputValueError("verify cannot run a gate that turns a target and leaves it so.")
         wide.apply(gate)
     after = zip(wide.value, wide.x_basis, strict=True)
     changes = {

@@ -16,6 +16,7 @@ from qualtran.drawing import Circle, LarrowTextBox, ModPlus, RarrowTextBox, Text
 
 from qrom_bloqs.drawing.layout import Column, lay_out, text_of
 from qrom_bloqs.drawing.packets import by_packet, has_packets
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.kinds import Gate, count_gates
 from qrom_bloqs.gates.to_bloqs import build_from_gates
@@ -91,7 +92,7 @@ def _as_gates(bloq: Bloq) -> CompositeBloq:
     gates = []
     for gate in flat.gates():
         if not isinstance(gate, Gate) or gate.conditions or min(gate.targets) < 0:
-            raise ValueError(
+            raise InputValueError(
                 f"{bloq} has rotations or classical control. Draw it with gates=False."
             )
         gates.append(gate)
@@ -109,4 +110,6 @@ def _as_gates(bloq: Bloq) -> CompositeBloq:
 
 def _require_few(bloq: Bloq, count: int) -> None:
     if count > MAX_COLUMNS:
-        raise ValueError(f"{bloq} needs more than {MAX_COLUMNS} columns. Draw a smaller instance.")
+        raise InputValueError(
+            f"{bloq} needs more than {MAX_COLUMNS} columns. Draw a smaller instance."
+        )

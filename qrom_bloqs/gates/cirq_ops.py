@@ -9,8 +9,8 @@ from qualtran import Bloq, Register
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.foreign import Foreign, wires_of
 from qrom_bloqs.gates.kinds import Kind
-from qrom_bloqs.gates.source import refuse_if_too_large
 from qrom_bloqs.gates.writer import Writer
+from qrom_bloqs.size_limits import require_few_gates
 
 _DIRECT: dict[Kind, cirq.Gate] = {
     Kind.X: cirq.X,
@@ -41,7 +41,7 @@ class CirqWriter(Writer):
         self._num_measurements = 0
 
     def write(self, flat: FlatCircuit, name: object) -> None:
-        refuse_if_too_large(name, flat.count_gates(), flat.advice)
+        require_few_gates(name, flat.count_gates(), flat.advice)
         for step in flat.gates():
             self.add(step)
 

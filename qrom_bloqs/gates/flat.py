@@ -26,6 +26,7 @@ from qualtran.bloqs.basic_gates import (
 from qualtran.bloqs.bookkeeping import Allocate, Cast, Free, Join, Join2, Partition, Split, Split2
 from qualtran.bloqs.mcmt import And
 
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.classical import IfOutcomes, SplitBits
 from qrom_bloqs.gates.foreign import Foreign, convert
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out
@@ -85,7 +86,7 @@ class FlatCircuit:
         self.inputs = {register.name: self._new(register) for register in bloq.signature.lefts()}
         self.outputs = self.add(bloq, self.inputs)
         if unitary and self.num_outcomes:
-            raise ValueError(
+            raise InputValueError(
                 f"{bloq} measures, as an Unlookup does, so it has no unitary circuit. Export it "
                 "with unitary=False, or erase the targets with a second lookup."
             )

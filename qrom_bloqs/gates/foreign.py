@@ -8,6 +8,7 @@ import numpy as np
 from qualtran import Bloq, CDType
 from qualtran.cirq_interop import BloqAsCirqGate
 
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.kinds import Wires
 
 
@@ -38,13 +39,13 @@ def convert(
 ) -> tuple[cirq.Operation | None, Wires]:
     """A bloq's operation and outputs. `take(count, dirty)` gives the new wires that it asks for."""
     if any(isinstance(register.dtype, CDType) for register in bloq.signature):
-        raise ValueError(f"{bloq} has classical wires and does not decompose into gates.")
+        raise InputValueError(f"{bloq} has classical wires and does not decompose into gates.")
     quregs = {
         r.name: _qubits(inputs[r.name]).reshape(*r.shape, r.bitsize) for r in bloq.signature.lefts()
     }
     operation, ends = bloq.as_cirq_op(_Supply(take), **quregs)
     if operation is not None and is_opaque(operation) and not bloq.signature.thru_registers_only:
-        raise ValueError(f"{bloq} makes or ends wires and does not decompose into gates.")
+        raise InputValueError(f"{bloq} makes or ends wires and does not decompose into gates.")
     outputs = {r.name: wires_of(np.ravel(ends[r.name])) for r in bloq.signature.rights()}
     return operation, outputs
 

@@ -9,17 +9,8 @@ from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.to_bloqs import build_from_gates, number_wires
+from qrom_bloqs.size_limits import require_few_gates
 from qrom_bloqs.sizes import Size, plain
-
-MAX_GATES = 5_000_000
-
-
-def refuse_if_too_large(bloq: object, num_gates: int, advice: str = "") -> None:
-    if num_gates > MAX_GATES:
-        raise ValueError(
-            f"{bloq} is too large to write out: it needs some {num_gates:,} gates or more, and the "
-            f"limit is {MAX_GATES:,}. Its counts still work, and with data so does verify.{advice}"
-        )
 
 
 class GateSource(Bloq):
@@ -59,7 +50,7 @@ class GateSource(Bloq):
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         self.require_gates()
-        refuse_if_too_large(self, self.num_gates, self.advice)
+        require_few_gates(self, self.num_gates, self.advice)
         wires, ancillas = number_wires(self.signature, self.num_clean)
         return build_from_gates(bb, self.signature, wires, list(self.gates(wires, ancillas)), soqs)
 

@@ -9,6 +9,7 @@ import cirq
 import numpy as np
 from qualtran import Bloq
 
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.foreign import Foreign, is_opaque
 
 Line: TypeAlias = tuple[str, Sequence[cirq.Qid]]
@@ -88,7 +89,7 @@ def _from_matrix(matrix: np.ndarray, on: Sequence[cirq.Qid], bloq: Bloq) -> Iter
 
 
 def _no_gates(bloq: Bloq) -> ValueError:
-    return ValueError(
+    return InputValueError(
         f"{bloq} does not decompose into gates that OpenQASM has. Replace it by a bloq that does, "
         "with numbers for any symbols, or use to_cirq, which keeps it as one operation."
     )

@@ -18,7 +18,9 @@ from qrom_bloqs.core.choices import Choices, Request
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import Family, only
-from qrom_bloqs.sizes import Size, as_listable, as_size, ceil_div, ratio
+from qrom_bloqs.errors import InputValueError
+from qrom_bloqs.size_limits import LISTED
+from qrom_bloqs.sizes import Size, as_size, ceil_div, ratio
 from qrom_bloqs.stages import Copy, Restore
 
 
@@ -87,9 +89,9 @@ class BitPacketQROM(WordLookup):
             return
         if max(size, count) > b:
             name, value = ("packet_size", size) if size > b else ("num_packets", count)
-            raise ValueError(f"{name}={value} is more than the word's {b} bits. Use 1 to {b}.")
+            raise InputValueError(f"{name}={value} is more than the word's {b} bits. Use 1 to {b}.")
         if count != ceil_div(b, size) and size != ceil_div(b, count):
-            raise ValueError(
+            raise InputValueError(
                 f"packet_size={size} and num_packets={count} disagree for a word of {b} bits. "
                 "Give only one of them."
             )
@@ -109,7 +111,7 @@ class BitPacketQROM(WordLookup):
     def _packet_sizes(self) -> tuple[Size, ...]:
         """Each packet is as wide as leaves a bit for every later one."""
         b, size = self.table.word_size, self.packet_size
-        full = others = as_listable(self.num_packets, "num_packets") - 1
+        full = others = LISTED.check(self.num_packets, "num_packets") - 1
         if not is_symbolic(b, size) and size > 1:
             full = min(others, (b - others - 1) // (size - 1))
         ones = others - full

@@ -9,7 +9,7 @@ from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.planned import Facade, LookupFacade
 from qrom_bloqs.gates.flat import Measuring
 from qrom_bloqs.lookups.dense import DenseQROM
-from qrom_bloqs.lookups.unlookup.ways import plan_erasures
+from qrom_bloqs.lookups.unlookup.ways import plan_erasures, plan_measured
 from qrom_bloqs.sizes import Size, largest
 from qrom_bloqs.stages.base import made
 
@@ -34,6 +34,14 @@ class Loader(LookupFacade):
     def of(cls, erasure: Erasure, dirty_register: bool = False) -> "Loader":
         """The loader that this erasure undoes."""
         return cls.around(erasure.lookup, erasure=erasure, dirty_register=dirty_register)
+
+    @classmethod
+    def in_symbols(cls, lookup: WordLookup) -> "Loader":
+        """The loader of a lookup with symbolic sizes, which is erased by measurement."""
+        erasure = plan_measured(lookup, None, None, every_address=False)
+        if erasure.plan.num_dirty == 0:  # sympy cannot see that it then borrows none.
+            erasure = attrs.evolve(erasure, num_borrowed=0)
+        return cls.of(erasure)
 
     @property
     def circuit(self) -> WordLookup:

@@ -13,7 +13,7 @@ from qrom_bloqs.core.choices import check_budget
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.planned import PlannedLookup
-from qrom_bloqs.sizes import Size, as_budget
+from qrom_bloqs.sizes import Size, as_budget, one_of
 from qrom_bloqs.stages import Select
 from qrom_bloqs.tables import Bits, Table
 
@@ -25,7 +25,7 @@ class RunSkippingQROM(PlannedLookup):
     `best_qrom` returns it where long runs make it the cheapest. Its Toffolis depend on the data.
     """
 
-    block_size: Size = attrs.field(default=1, validator=attrs.validators.in_((1,)))
+    block_size: Size = attrs.field(default=1, validator=one_of(1))
 
     def with_data(self, *data: ArrayLike) -> WordLookup:
         return super().with_data(*data) if self.request else WordLookup.with_data(self, *data)

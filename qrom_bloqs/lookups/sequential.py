@@ -15,8 +15,10 @@ from qrom_bloqs.core.banks import Banks
 from qrom_bloqs.core.choices import Choices
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.lookups.bit_packets import packet_figure
-from qrom_bloqs.sizes import Size, as_listable, as_size, largest, ratio
+from qrom_bloqs.size_limits import LISTED
+from qrom_bloqs.sizes import Size, as_size, largest, ratio
 from qrom_bloqs.tables import Table
 
 
@@ -65,7 +67,7 @@ class SequentialQROM(WordLookup):
 
 def repeated(table: Table, count: int) -> Table:
     """A table of `count` data sets, where one size may stand for them all."""
-    times = as_listable(count, "num_tables") // len(table.target_bitsizes)
+    times = LISTED.check(count, "num_tables") // len(table.target_bitsizes)
     bitsizes, shapes = table.target_bitsizes * times, table.target_shapes * times
     return attrs.evolve(table, target_bitsizes=bitsizes, target_shapes=shapes)
 
@@ -75,7 +77,7 @@ def count_tables(table: Table, num_tables: object) -> Size:
     given = len(table.target_bitsizes)
     count = given if num_tables is None else as_size(num_tables, "num_tables")
     if count != given and (given != 1 or table.bits is not None):
-        raise ValueError(f"num_tables={count}, but {given} table(s) were given. Leave it out.")
+        raise InputValueError(f"num_tables={count}, but {given} table(s) were given. Leave it out.")
     return count
 
 

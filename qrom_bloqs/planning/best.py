@@ -3,10 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
+
 from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.errors import InputValueError
+from qrom_bloqs.lookups.clean import CleanQROM
+from qrom_bloqs.lookups.dense import DenseQROM
+from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.planning.job import Job
-from qrom_bloqs.sizes import Size, Sizes
+from qrom_bloqs.sizes import Size, Sizes, shape_without_data
 from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.labels import refuse_labels_as_keys
 from qrom_bloqs.tables.mappings import is_mapping
 from qrom_bloqs.tables.sparse import SparseTable, means_partial
 
@@ -47,7 +54,10 @@ def best_qrom(
 
     Args:
         data: One or more data sets with one address, of non-negative whole numbers of any width.
-            They are arrays of one shape, or else mappings or scipy sparse matrices.
+            They are arrays of one shape, or else mappings or scipy sparse arrays. For costs without
+            data, give Qualtran's `Shaped((N,))` or `HasLength(N)` with `target_bitsizes`. If a size
+            is a symbol, the result is a `CleanQROM` in the symbols M and W, or with a
+            `dirty_budget`, a `DenseQROM` in λ.
         dirty_budget: The idle qubits that it may borrow. None is no limit.
         clean_budget: The clean qubits that it may use, for anything. None is as many as the walks
             need, or a sparse table's index and comparison, and no clean workspace.
@@ -66,14 +76,8 @@ def best_qrom(
     Raises:
         BudgetError: If nothing fits. It names the least budget that would do.
     """
-    sizes, is_partial = (
-        (target_bitsizes, target_shapes, selection_bitsizes),
-        means_partial(elsewhere),
-    )
-    if any(map(is_mapping, data)):
-        table: Table = SparseTable.from_mappings(data, *sizes, is_partial=is_partial)
-    else:
-        table = Table.from_data(data, *sizes)
+    sizes = target_bitsizes, target_shapes, selection_bitsizes
+    table = _read(data, *sizes, is_partial=means_partial(elsewhere))
     job = Job.read(
         num_controls,
         dirty_budget=dirty_budget,
@@ -82,7 +86,33 @@ def best_qrom(
         block_size=block_size,
         allocate_target=allocate_target,
     )
-    return job.plan_for_user(table)
+    return _symbolic(table, job) if table.is_symbolic() else job.plan_for_user(table)
+
+
+def _read(data: Sequence, *sizes: Any, is_partial: bool) -> Table:
+    if any(shape_without_data(one) is not None for one in data):
+        return Table.from_shapes(data, *sizes)
+    if any(map(is_mapping, data)):
+        return SparseTable.from_mappings(data, *sizes, is_partial=is_partial)
+    for one in data if is_partial else ():
+        refuse_labels_as_keys(one, "data", "elsewhere=None")
+    return Table.from_data(data, *sizes)
+
+
+def _symbolic(table: Table, job: Job) -> WordLookup:
+    """Symbols leave nothing to choose, so the kind of qubits that are offered decides."""
+    if job.clean_budget is not None:
+        raise InputValueError(
+            f"clean_budget={job.clean_budget} cannot be held against symbolic sizes. Leave it out, "
+            "and substitute the number of flags for M."
+        )
+    cls = CleanQROM if job.dirty_budget == 0 else DenseQROM
+    lookup: WordLookup = cls.build_from_table(
+        table, job.num_controls, block_size=job.block_size, dirty_budget=job.dirty_budget
+    )
+    if job.allocate_target:
+        lookup = Loader.in_symbols(lookup)
+    return attrs.evolve(lookup, dirty_register=job.dirty_register)
 
 
 def best_for_table(table: Table, num_controls: Size, **options: Any) -> WordLookup:

@@ -2,7 +2,6 @@
 
 import attrs
 
-from qrom_bloqs.core.choices import MAX_SEARCHED
 from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.planning.best import best_for_table
@@ -10,7 +9,8 @@ from qrom_bloqs.planning.methods import BASELINE, METHODS, Circuit, Formula
 from qrom_bloqs.planning.published import plain_walk
 from qrom_bloqs.planning.rows import NO_FIT, Comparison, Row
 from qrom_bloqs.planning.sparse_comparison import compare_sparse
-from qrom_bloqs.sizes import MAX_LISTED, as_number
+from qrom_bloqs.size_limits import REGISTER, SEARCHED
+from qrom_bloqs.sizes import as_number
 from qrom_bloqs.tables import Table
 
 
@@ -36,8 +36,8 @@ def compare(
         >>> compare(10_000, 16, address_bits=40, clean_budget=1000)["sparse"].toffolis
         1396
     """
-    n = as_number(num_entries, "num_entries", maximum=MAX_SEARCHED)
-    b = as_number(bitsize, "bitsize", maximum=MAX_LISTED)
+    n = as_number(num_entries, "num_entries", limit=SEARCHED)
+    b = as_number(bitsize, "bitsize", limit=REGISTER)
     dirty = as_number(dirty_budget, "dirty_budget", minimum=0)
     clean = None if clean_budget is None else as_number(clean_budget, "clean_budget", minimum=0)
     if address_bits is not None:

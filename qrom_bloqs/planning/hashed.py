@@ -16,6 +16,7 @@ from qrom_bloqs.lookups.sparse.circuit import held_beside_words, held_index
 from qrom_bloqs.lookups.sparse.search import find_hash, is_promising, usual_bucket_bits
 from qrom_bloqs.planning.full import best_full, loader_of
 from qrom_bloqs.planning.limits import Limits
+from qrom_bloqs.size_limits import HASHED_KEY
 from qrom_bloqs.sizes import ceil_log2
 from qrom_bloqs.tables import BitArray, Bits, Table
 from qrom_bloqs.tables.sparse import SparseTable
@@ -36,6 +37,8 @@ def best_hash(keys: Bits, price: Callable[[Hash], int], to_beat: float) -> Hash 
     Sizes are tried from the cheapest up, with twice the buckets after each failure. A price may
     raise a `BudgetError`. Without data, it has the usual number of buckets.
     """
+    if keys.known:
+        HASHED_KEY.require(keys.columns, f"The keys have {keys.columns:,} bits")
     queue: list[tuple[int, int, int]] = []
     refusals = []
 

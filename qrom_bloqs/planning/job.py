@@ -1,7 +1,8 @@
 """What a user asks of `best_qrom`, and the lookup or loader that answers it."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import attrs
 
@@ -21,17 +22,15 @@ class Job(Limits):
     """A planned lookup keeps its job, so that it can be planned again for other data."""
 
     def plan(self, table: Table) -> WordLookup:
-        try:
-            lookup = _cheapest(table, self)
-        except BudgetError:
-            if not isinstance(table, SparseTable) or self.clean_budget is None:
-                raise
-            raise self._shortage(table, self.clean_budget) from None
-        if self.allocate_target:
-            lookup = attrs.evolve(loader_of(lookup, self, every_address=True), table=table)
+        lookup = _cheapest(table, self)
         return self._signed(attrs.evolve(lookup, dirty_register=self.dirty_register))
 
     def plan_for_user(self, table: Table) -> WordLookup:
+        """`plan`, with a lent register of lasting width. A refusal names the least budget."""
+        with self._naming_least_budget(table):
+            return self._with_lasting_register(table)
+
+    def _with_lasting_register(self, table: Table) -> WordLookup:
         """A caller has wired the lent register, so a cheaper circuit must not change its width.
 
         That width is the need of the plain ways, which is the same in every release.
@@ -47,11 +46,12 @@ class Job(Limits):
     def replan(self, lookup: WordLookup, data: Sequence) -> WordLookup:
         """The best lookup of other data behind the registers of one that this job gave."""
         table, dirty = lookup.table.with_data(data), self.dirty_budget
-        if lookup.dirty_register:
-            new = self._behind(lookup.num_dirty, table)
-        else:
-            dirty = None if dirty is None else max(dirty, lookup.num_dirty)
-            new = attrs.evolve(self, dirty_budget=dirty, dirty_register=False).plan(table)
+        with self._naming_least_budget(table):
+            if lookup.dirty_register:
+                new = self._behind(lookup.num_dirty, table)
+            else:
+                dirty = None if dirty is None else max(dirty, lookup.num_dirty)
+                new = attrs.evolve(self, dirty_budget=dirty, dirty_register=False).plan(table)
         return self._signed(attrs.evolve(new, num_controls=lookup.num_controls))
 
     def _behind(self, num_lent: int, table: Table) -> WordLookup:
@@ -63,8 +63,9 @@ class Job(Limits):
             return attrs.evolve(lookup, least_lent=num_lent)
         return Padded.around(lookup, lookup=lookup, num_lent=num_lent)
 
-    def _shortage(self, table: SparseTable, budget: int) -> BudgetError:
-        """Each part of a sparse lookup knows only its own need, so search for the least budget."""
+    @contextmanager
+    def _naming_least_budget(self, table: Table) -> Iterator[None]:
+        """A way that reads the data cannot say what it would need, so search for that."""
 
         def fits(clean: int) -> bool:
             try:
@@ -72,9 +73,17 @@ class Job(Limits):
             except BudgetError:
                 return False
 
-        unlimited = attrs.evolve(self, clean_budget=None, num_controls=self.controls)
-        least = least_budget(budget, unlimited.plan(table).num_clean, fits)
-        return Shortage("clean", least, budget).error("The lookup", block_size=self.block_size)
+        try:
+            yield
+        except BudgetError as refusal:
+            if (budget := self.clean_budget) is None or fits(budget):
+                raise
+            unlimited = attrs.evolve(self, clean_budget=None, num_controls=self.controls)
+            first = int(min(refusal.least_clean, unlimited.plan(table).num_clean))
+            enough = next(filter(fits, itertools.count(first)))  # An erasure may need more.
+            dirty_helps = bool(refusal.shortage and refusal.shortage.more_dirty_helps)
+            shortage = Shortage("clean", least_budget(budget, enough, fits), budget, dirty_helps)
+            raise shortage.error("The lookup", block_size=self.block_size) from None
 
     def _signed(self, lookup: WordLookup) -> WordLookup:
         return attrs.evolve(lookup, request=self) if isinstance(lookup, PlannedLookup) else lookup
@@ -82,6 +91,10 @@ class Job(Limits):
 
 def _cheapest(table: Table, limits: Limits) -> WordLookup:
     if isinstance(table, SparseTable):
-        return cheapest_of(sparse_ways(table, limits), limits)
-    ways = itertools.chain(full_ways(table, limits), ways_past_zeros(table, limits))
-    return cheapest_of(ways, limits)
+        ways = sparse_ways(table, limits)
+    else:
+        ways = itertools.chain(full_ways(table, limits), ways_past_zeros(table, limits))
+    lookup = cheapest_of(ways, limits)
+    if limits.allocate_target:
+        return attrs.evolve(loader_of(lookup, limits, every_address=True), table=table)
+    return lookup

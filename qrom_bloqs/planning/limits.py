@@ -6,6 +6,7 @@ import attrs
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.choices import read_dirty_register
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.sizes import Size, as_budget, as_flag, as_size, planned_controls
 from qrom_bloqs.stages.products import bitsize_of
 from qrom_bloqs.tables import Table
@@ -35,7 +36,7 @@ class Limits:
         budgets: dict = {name: as_budget(value, name) for name, value in numbers.items()}
         for name, value in budgets.items():
             if is_symbolic(value):
-                raise ValueError(f"{name}={value} is symbolic. Choosing needs a number.")
+                raise InputValueError(f"{name}={value} is symbolic. Choosing needs a number.")
         return cls(
             num_controls=as_size(num_controls, "num_controls", minimum=0),
             dirty_register=read_dirty_register(dirty_register),

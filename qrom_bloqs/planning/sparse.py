@@ -11,6 +11,7 @@ from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.planning.full import Way, best_full, reduced, solved
 from qrom_bloqs.planning.hashed import hashed_lookup
 from qrom_bloqs.planning.limits import Limits
+from qrom_bloqs.size_limits import REGISTER
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.sparse import SparseTable, is_nonzero
 from qrom_bloqs.tables.structure import Reduction
@@ -24,6 +25,7 @@ MAX_ENTRIES_PER_KEY = 256
 def sparse_ways(table: SparseTable, limits: Limits) -> Iterator[Way]:
     sparse = table.without_zeros()
     if sparse.num_keys > 1:
+        REGISTER.require(b := table.word_size, f"The word of data has {b:,} bits")
         yield partial(hashed_lookup, table, sparse, limits)
     yield partial(_as_full, table, sparse, limits)
     if table.is_partial and table.num_keys > 1 and limits.block_size in (None, 1):

@@ -1,17 +1,17 @@
 """Sparse and partial lookups from their sizes alone."""
 
-import attrs
 import sympy
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.lookups.clean import CleanQROM
 from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.lookups.sparse import Hash, SparseQROM
 from qrom_bloqs.lookups.sparse.search import usual_bucket_bits
-from qrom_bloqs.lookups.unlookup.ways import plan_measured
 from qrom_bloqs.planning.job import Job
-from qrom_bloqs.sizes import MAX_LISTED, Size, as_size, at_most, ceil_log2
+from qrom_bloqs.size_limits import REGISTER, SEARCHED
+from qrom_bloqs.sizes import Size, as_size, ceil_log2
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.sparse import SparseTable, means_partial
 
@@ -47,15 +47,17 @@ def sparse_qrom_from_bitsize(
     """
     given = {"num_keys": num_keys, "address_bits": address_bits, "bitsize": bitsize}
     s, n, b = (as_size(value, name) for name, value in given.items())
-    at_most(n, "address_bits", MAX_LISTED)
+    SEARCHED.check(s, "num_keys")
+    REGISTER.check(n, "address_bits")
+    REGISTER.check(b, "bitsize")
     if not is_symbolic(s, n) and ceil_log2(s) > n:
-        raise ValueError(f"address_bits={n} is too few for {s:,} keys.")
+        raise InputValueError(f"address_bits={n} is too few for {s:,} keys.")
     table = SparseTable.from_counts(s, n, b, means_partial(elsewhere))
     job = Job.read(num_controls, dirty_budget=dirty_budget, clean_budget=clean_budget)
     if not table.is_symbolic():
-        return job.plan(table)
+        return job.plan_for_user(table)
     if job.clean_budget is not None or job.dirty_budget:
-        raise ValueError("Budgets cannot be held against symbolic sizes. Leave them out.")
+        raise InputValueError("Budgets cannot be held against symbolic sizes. Leave them out.")
     return _symbolic(table, job.num_controls)
 
 
@@ -69,8 +71,8 @@ def _symbolic(table: SparseTable, num_controls: Size) -> SparseQROM:
         block_size=1,
         num_controls=num_controls,
         hash=hash,
-        shifts=_loader(_clean(hash.shift_table, "_t")),
-        checks=None if table.is_partial else _loader(main),
+        shifts=Loader.in_symbols(_clean(hash.shift_table, "_t")),
+        checks=None if table.is_partial else Loader.in_symbols(main),
         words=main if table.is_partial else None,
     )
 
@@ -78,8 +80,3 @@ def _symbolic(table: SparseTable, num_controls: Size) -> SparseQROM:
 def _clean(table: Table, suffix: str) -> CleanQROM:
     flags, spread = sympy.symbols(f"M{suffix} W{suffix}")
     return CleanQROM.build_from_table(table, num_flags=flags, spread=spread)
-
-
-def _loader(lookup: CleanQROM) -> Loader:
-    erasure = plan_measured(lookup, None, None, every_address=False)
-    return Loader.of(attrs.evolve(erasure, num_borrowed=0))  # sympy cannot see that it needs none.

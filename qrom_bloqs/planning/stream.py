@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import attrs
-from numpy.typing import ArrayLike
 from qualtran import Bloq
-from qualtran.symbolics import Shaped, is_symbolic
+from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.search import BudgetError, least_budget
 from qrom_bloqs.lookups.streaming import StreamingQROM
@@ -21,12 +21,22 @@ from qrom_bloqs.lookups.streaming.tables import (
     read_tables,
 )
 from qrom_bloqs.planning.best import best_for_table
-from qrom_bloqs.sizes import Size, Sizes, as_budget, as_size, planned_controls
+from qrom_bloqs.sizes import (
+    Size,
+    Sizes,
+    as_budget,
+    as_size,
+    is_sequence,
+    planned_controls,
+    shape_without_data,
+)
 from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.mappings import is_mapping
+from qrom_bloqs.tables.sparse import SparseTable
 
 
 def best_stream(
-    *tables: ArrayLike | Shaped,
+    *tables: Any,
     consumers: Iterable[Bloq] | None = None,
     word: str = "x",
     dirty_budget: int | None = 0,
@@ -55,9 +65,10 @@ def best_stream(
         ['selection', 'target0_', 'y']
 
     Args:
-        tables: Arrays of one shape, of non-negative whole numbers. For costs without data, give
-            Qualtran's `Shaped((N,))` with `target_bitsizes` and `num_tables`. If any size is a
-            symbol, the result holds M flags and has the spread W, which are symbols too.
+        tables: Arrays of one shape, of non-negative whole numbers. Mappings and scipy sparse arrays
+            are written out, with 0 elsewhere. For costs without data, give Qualtran's
+            `Shaped((N,))` or `HasLength(N)` with `target_bitsizes` and `num_tables`. If any size is
+            a symbol, the result holds M flags and has the spread W, which are symbols too.
         consumers: One bloq for each table, or one for all if `num_tables` is a symbol. Each may use
             its word as a control, but must not change it. Their other registers join the
             signature, and those of one name are one wire.
@@ -91,17 +102,21 @@ def best_stream(
 
 
 def _read(
-    tables: Sequence[ArrayLike | Shaped],
+    tables: Sequence,
     bitsizes: Sizes | None,
     shapes: Sequence,
     selection_bitsizes: Sizes,
 ) -> Table:
-    if not any(isinstance(table, Shaped) for table in tables):
-        return read_tables(tables, bitsizes, shapes, selection_bitsizes)
-    first, *others = tables
-    if others or not isinstance(first, Shaped) or bitsizes is None:
-        raise ValueError("Without data, give one Shaped, with target_bitsizes and num_tables.")
-    return Table.from_bitsize(first.shape, bitsizes, shapes, selection_bitsizes)
+    if all(shape_without_data(table) is None for table in tables):
+        read = _written_out if tables and all(map(is_mapping, tables)) else Table.from_data
+        return read_tables(tables, bitsizes, shapes, selection_bitsizes, read)
+    shapes = tuple(shapes) * len(tables) if is_sequence(shapes) and len(shapes) == 1 else shapes
+    return Table.from_shapes(tables, bitsizes, shapes, selection_bitsizes)
+
+
+def _written_out(mappings: Sequence, *sizes: Any) -> Table:
+    """Mappings as full tables. The lookup of each finds its zeros again."""
+    return SparseTable.from_mappings(mappings, *sizes).written_out()
 
 
 def _candidates(

@@ -1,11 +1,13 @@
 """Telling a bloq that has no answer from a fault in this package, which must never be hidden."""
 
-import dis
+import traceback
 from collections.abc import Callable
-from types import FrameType, TracebackType
+from types import FrameType
 from typing import TypeVar
 
 from qualtran import Bloq, DecomposeNotImplementedError, DecomposeTypeError
+
+from qrom_bloqs.errors import InputError, StageError
 
 T = TypeVar("T")
 
@@ -26,30 +28,20 @@ def raise_if_ours(error: Exception) -> None:
     """
     if isinstance(error, DecomposeNotImplementedError | DecomposeTypeError):
         return
-    calls, call = [], error.__traceback__
-    while call:
-        calls.append(call)
-        call = call.tb_next
-    for call in reversed(calls):
-        if _is_ours(call.tb_frame.f_globals.get("__name__", "")):
-            if isinstance(error, ValueError | TypeError) and _is_at_raise(call):
-                return
+    if isinstance(error, InputError) and not isinstance(error, StageError):
+        return
+    for frame, _ in reversed(list(traceback.walk_tb(error.__traceback__))):
+        if _is_ours(frame.f_globals.get("__name__", "")):
             break
-        if (bloq := _bloq_asked(call.tb_frame)) is not None:
-            if not _is_ours(type(bloq).__module__):
-                return
-            break
+        if (bloq := _bloq_asked(frame)) is not None:
+            if _is_ours(type(bloq).__module__):
+                break
+            return
     raise error
 
 
 def _is_ours(module: str) -> bool:
     return module.partition(".")[0] == __name__.partition(".")[0]
-
-
-def _is_at_raise(call: TracebackType) -> bool:
-    """A refusal is a `raise` statement. A slip that gives the same class of error is not."""
-    is_last = call.tb_next is None
-    return is_last and dis.opname[call.tb_frame.f_code.co_code[call.tb_lasti]] == "RAISE_VARARGS"
 
 
 def _bloq_asked(frame: FrameType) -> Bloq | None:

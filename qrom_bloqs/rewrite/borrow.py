@@ -7,6 +7,7 @@ import sympy
 from qualtran import Bloq
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.errors import InputTypeError
 from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.rewrite.rebuild import Edge, Rebuild, census
 from qrom_bloqs.rewrite.replace import Planner, Room, gain
@@ -50,9 +51,9 @@ def borrow_idle_qubits(
         tell which lookups were replaced, with what and for what gain, and why the others stay.
     """
     if not isinstance(bloq, Bloq):
-        raise TypeError(f"borrow_idle_qubits needs a bloq, not {bloq!r}.")
+        raise InputTypeError(f"borrow_idle_qubits needs a bloq, not {bloq!r}.")
     if not isinstance(replace_clean, bool):
-        raise TypeError(f"replace_clean must be True or False, not {replace_clean!r}.")
+        raise InputTypeError(f"replace_clean must be True or False, not {replace_clean!r}.")
     extra = Room(as_number(extra_dirty, "extra_dirty", 0), as_number(extra_clean, "extra_clean", 0))
     # The promises are checked level by level, and a composite cannot ignore its controls.
     needs_parent = Site.of(bloq).is_lookup or ignores_controls(bloq)

@@ -9,8 +9,10 @@ from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.errors import LimitError
 from qrom_bloqs.planning.best import best_for_table
-from qrom_bloqs.rewrite.blame import attempt, raise_if_ours
+from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.rewrite.sites import BOXES, Site, has_symbols, price
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.tables import Table
@@ -72,8 +74,7 @@ def _best(site: Site, budgets: dict[str, int | None]) -> Bloq | None:
         lookup = attrs.evolve(lookup, num_controls=getattr(site.source, "num_controls", 0))
         if site.erases and not site.is_qualtran_lookup:
             lookup = lookup.unlookup(**budgets)
-    except ValueError as error:  # Nothing fits, or the table is past a limit.
-        raise_if_ours(error)
+    except (BudgetError, LimitError):
         return None
     return site.controls_only.wrap(lookup)
 

@@ -14,6 +14,7 @@ from qualtran import Bloq
 
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.errors import LimitError
 from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.lookups.solved import SolvedQROM
 from qrom_bloqs.lookups.solved.choices import is_solvable
@@ -149,7 +150,10 @@ def gain(plan: Plan, calls: Counter[Spot]) -> int:
 def _best(table: Table, num_controls: int, room: Room, as_loader: bool) -> WordLookup | None:
     """None if nothing fits, if the table is past a limit, or for a loader that is not solved."""
     options = {"dirty_budget": room.dirty, "clean_budget": room.clean, "allocate_target": as_loader}
-    best = attempt(lambda: best_for_table(table, num_controls, dirty_register=True, **options))
+    try:
+        best = best_for_table(table, num_controls, dirty_register=True, **options)
+    except (BudgetError, LimitError):
+        return None
     return None if isinstance(best, Loader) and not isinstance(best.circuit, SolvedQROM) else best
 
 

@@ -21,6 +21,7 @@ from qualtran.simulation.classical_sim import ClassicalValT
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.modifiers import native_controls
 from qrom_bloqs.core.wiring import add_lent, allocate
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.gates.flat import Measuring
 from qrom_bloqs.lookups.loader import Loader
@@ -96,11 +97,13 @@ class StandIn(Measuring):
 
     def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
         if self.erases and any(np.any(vals[r.name]) for r in self.junk or ()):
-            raise ValueError(f"{self} needs junk of 0. Rewrite a QROAMClean and its adjoint alike.")
+            raise InputValueError(
+                f"{self} needs junk of 0. Rewrite a QROAMClean and its adjoint alike."
+            )
         vals = self.lookup.on_classical_vals(**vals)
         for target in self.lookup.table.target_registers:
             if self.erases and np.any(vals[target.name]):
-                raise ValueError(f"{self} cannot erase {target.name}, which is not its word.")
+                raise InputValueError(f"{self} cannot erase {target.name}, which is not its word.")
         zeros = {r.name: np.zeros(r.shape, int) for r in self.junk or ()}
         return {r.name: (zeros | vals)[r.name] for r in self.signature.rights()}
 

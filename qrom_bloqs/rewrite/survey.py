@@ -10,6 +10,7 @@ from qualtran.bloqs.data_loading.qroam_clean import QROAMCleanAdjoint
 from qualtran.resource_counting import get_bloq_callee_counts
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.errors import InputError
 from qrom_bloqs.rewrite.blame import attempt, raise_if_ours
 from qrom_bloqs.rewrite.report import Change
 from qrom_bloqs.rewrite.schedule import Place, Schedule
@@ -104,8 +105,7 @@ class Survey:
             return self._close(bloq, "Qualtran has no circuit for a controlled QROAMClean")
         try:
             table = site.table()
-        except (TypeError, ValueError) as error:
-            raise_if_ours(error)
+        except InputError as error:
             return self._close(bloq, f"its table is not valid: {error}")
         if attempt(lambda: site.toffolis) is None:
             return self._close(bloq, "Qualtran cannot count it")

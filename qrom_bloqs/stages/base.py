@@ -9,6 +9,7 @@ from qualtran import AddControlledT, Bloq, CtrlSpec, QAny, Register, Side, Signa
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 from qualtran.drawing import Circle, Text, TextBox, WireSymbol, directional_text_box
 
+from qrom_bloqs.errors import StageError
 from qrom_bloqs.gates.kinds import COSTS_TOFFOLI, Wires
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.sizes import Size, is_symbolic
@@ -127,7 +128,7 @@ class LayoutStage(GateStage):
 
     def _require_blocks(self) -> None:
         if self.layout.block_size == 1:
-            raise ValueError(f"{type(self).__name__} walks r, so it needs block_size of 2 or more.")
+            raise StageError(f"{type(self).__name__} walks r, so it needs block_size of 2 or more.")
 
     def is_symbolic(self) -> bool:
         return self.layout.is_symbolic() or GateSource.is_symbolic(self)

@@ -15,8 +15,9 @@ import attrs
 from qualtran import Bloq, Signature, bloq_example
 from qualtran.resource_counting.generalizers import ignore_split_join
 
+from qrom_bloqs.errors import StageError
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally
-from qrom_bloqs.sizes import Size, exact, is_symbolic, non_negative, plain, positive
+from qrom_bloqs.sizes import Size, exact, is_symbolic, non_negative, one_of, plain, positive
 from qrom_bloqs.stages.base import ControllableStage, numbered, register
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.stages.walks import Counts, one_hot_counts, one_hot_walk
@@ -27,7 +28,7 @@ class BankWalk(ControllableStage):
     """A walk over r that does something with bank r."""
 
     bank_size: Size = attrs.field(converter=exact, validator=positive)
-    first_bank: int = attrs.field(default=1, kw_only=True, validator=attrs.validators.in_((0, 1)))
+    first_bank: int = attrs.field(default=1, kw_only=True, validator=one_of(0, 1))
 
     @bank_size.default
     def _whole_word(self) -> Size:
@@ -116,7 +117,7 @@ class Copy(BankWalk):
         if is_symbolic(self.start, self.width, self.bank_size, word_size):
             return
         if self.width > self.bank_size or self.start + self.width > word_size:
-            raise ValueError(
+            raise StageError(
                 f"A Copy of width={self.width} at start={self.start} does not fit banks of "
                 f"{self.bank_size} bits and a word of {word_size} bits."
             )
@@ -165,7 +166,7 @@ class Restore(BankWalk):
             return
         sizes = self._packet_sizes
         if min(sizes) < 1 or sum(sizes) != word_size or max(sizes) != self.bank_size:
-            raise ValueError(
+            raise StageError(
                 f"Packets of {sizes} bits must add up to the word's {word_size}, and the widest "
                 f"must fill bank_size={self.bank_size}."
             )

@@ -10,6 +10,7 @@ import sympy
 from numpy.typing import NDArray
 from qualtran.symbolics import log2
 
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.kinds import Wires
 from qrom_bloqs.sizes import (
     Size,
@@ -55,13 +56,15 @@ class Layout:
         if is_symbolic(size):
             return
         if not is_symbolic(entries) and size > entries:
-            raise ValueError(
+            raise InputValueError(
                 f"block_size={size} does not fit in a table of {entries} entries. "
                 f"Use a power of two up to {1 << entries.bit_length() - 1}."
             )
         if size & (size - 1):
             below = 1 << size.bit_length() - 1
-            raise ValueError(f"block_size={size} is not a power of two. Use one, such as {below}.")
+            raise InputValueError(
+                f"block_size={size} is not a power of two. Use one, such as {below}."
+            )
 
     @classmethod
     def build_from_bitsize(

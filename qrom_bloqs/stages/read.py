@@ -13,6 +13,7 @@ import sympy
 from qualtran import Bloq, Signature, bloq_example
 from qualtran.resource_counting.generalizers import ignore_split_join
 
+from qrom_bloqs.errors import StageError
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally
 from qrom_bloqs.sizes import (
     Size,
@@ -45,7 +46,7 @@ class SlotWalk(LayoutStage):
     def __attrs_post_init__(self) -> None:
         self._require_blocks()
         if not is_symbolic(self.num_slots, self.num_cells) and self.num_slots > self.num_cells:
-            raise ValueError(
+            raise StageError(
                 f"num_dirty={self.num_dirty} is more than a block of {self.layout.block_size} "
                 f"entries can use. Use at most {self.num_cells // 2}, or a larger block_size."
             )
@@ -139,7 +140,7 @@ class Read(SlotWalk):
             and not is_symbolic(self.stop)
             and not self.start < self.stop <= self.num_passes
         ):
-            raise ValueError(
+            raise StageError(
                 f"Passes {self.start} to {self.stop} are not among this layout's {self.num_passes}."
             )
 

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from qualtran import Bloq, BloqBuilder, Signature, SoquetT, bloq_example
 from qualtran.resource_counting.generalizers import ignore_split_join
 
+from qrom_bloqs.errors import InputValueError, StageError
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, negate, pauli_kind, tally
-from qrom_bloqs.gates.source import refuse_if_too_large
+from qrom_bloqs.size_limits import require_few_gates
 from qrom_bloqs.sizes import Size, as_number, as_size, is_symbolic
 from qrom_bloqs.stages.base import ControllableStage, numbered, register
 from qrom_bloqs.stages.layout import Layout
@@ -77,7 +78,7 @@ class Select(ControllableStage, Loading):
             if bits is None or is_symbolic(bits.rows, bits.columns, columns):
                 continue
             if bits.rows != self._num_rows or bits.columns > columns:
-                raise ValueError(
+                raise StageError(
                     f"{name} has {bits.rows} rows of {bits.columns} bits, but this Select has "
                     f"{self._num_rows} blocks and room for {columns} bits."
                 )
@@ -104,7 +105,7 @@ class Select(ControllableStage, Loading):
         size = word_size if bank_size is None else as_number(bank_size, "bank_size")
         rows = Table.from_data([banks], size, called="banks")
         if len(rows.shape) != 2 or rows.bits is None:
-            raise ValueError(f"banks needs a row for each block, not the shape {rows.shape}.")
+            raise InputValueError(f"banks needs a row for each block, not the shape {rows.shape}.")
         dirty_x = Bits.of(rows.bits.array().reshape(rows.shape[0], -1))
         return cls(layout, dirty_x.columns, target_x, dirty_x=dirty_x, is_controlled=is_controlled)
 
@@ -138,9 +139,7 @@ class Select(ControllableStage, Loading):
         # One Select can be small while the lookup has thousands, so judge by the whole table too.
         self.require_gates()
         table_bits = self._num_rows * self.layout.block_size * self.layout.table.word_size
-        refuse_if_too_large(
-            f"The lookup of {self.layout.table.num_entries} entries", table_bits // 2
-        )
+        require_few_gates(f"The lookup of {self.layout.table.num_entries} entries", table_bits // 2)
         return super().build_composite_bloq(bb, **soqs)
 
     def gates_of(

@@ -1,17 +1,25 @@
 """A user's amplitudes, checked once."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from qrom_bloqs.sizes import ceil_log2, has_no_positions
+from qrom_bloqs.errors import InputTypeError, InputValueError
+from qrom_bloqs.size_limits import spelled
+from qrom_bloqs.sizes import ceil_log2, has_no_positions, is_sequence
+from qrom_bloqs.tables.labels import refuse_labels_that_fit
+from qrom_bloqs.tables.mappings import is_mapping, read_keyed, refuse_other_default
 from qrom_bloqs.tables.names import Index
 from qrom_bloqs.tables.numbers import read_complex, read_naturals, read_rows
 
 NORM_TOLERANCE = 1e-6
-"""Wide enough for a state that was normalised in single precision."""
+"""The norm may always be this far from 1, and further if its type rounds more."""
+
+MAX_NORM_TOLERANCE = 1e-2
 
 
 @attrs.frozen(repr=False, cache_hash=True)
@@ -60,38 +68,78 @@ class Amplitudes:
         return f"Amplitudes({len(self.values)})"
 
 
-def read_amplitudes(data: object, num_qubits: int | None) -> tuple[Amplitudes, int]:
+def read_amplitudes(
+    data: Any, num_qubits: int | None, normalize: bool = False
+) -> tuple[Amplitudes, int]:
     """The state and its qubits. Only a mapping gives `keys`, which are sorted and have no 0s."""
-    if isinstance(data, Mapping):
-        return _read_mapping(data, num_qubits)
+    if hasattr(data, "tocoo"):
+        return _read_sparse_vector(data, num_qubits, normalize)
+    if is_mapping(data):
+        return _read_mapping(data, num_qubits, normalize)
     if has_no_positions(data):
-        raise TypeError(
+        raise InputTypeError(
             "amplitudes must be an array, or a dict from basis states to amplitudes, not "
             f"{type(data).__name__}."
         )
-    values = read_complex(read_rows(data, "amplitudes"), "amplitudes")
+    if isinstance(data, list | tuple) and _has_tensors(data):
+        raise InputValueError(
+            "amplitudes is a list of arrays of several shapes, but a state is one vector. If they "
+            "are the tensors of a matrix product state or a product's factors, contract them first."
+        )
+    refuse_labels_that_fit(data, "amplitudes", "num_qubits", num_qubits)
+    given = read_rows(data, "amplitudes")
+    values = read_complex(given, "amplitudes")
     if values.ndim != 1:
-        raise ValueError(
+        raise InputValueError(
             f"amplitudes has shape {values.shape}, but a state has one axis. Pass "
             "np.ravel(amplitudes), with the most significant qubits on the first axis."
         )
-    _check_norm(values)
+    values = _with_norm_1(values, data if isinstance(data, list | tuple) else given, normalize)
     return Amplitudes.of(values), qubits_for(len(values), num_qubits)
+
+
+def _has_tensors(items: Sequence) -> bool:
+    if not any(map(is_sequence, dict(zip(map(type, items), items, strict=True)).values())):
+        return False
+    return (
+        len(
+            {
+                item.shape if hasattr(item, "shape") else np.shape(np.array(item, object))
+                for item in items
+            }
+        )
+        > 1
+    )
 
 
 def qubits_for(length: int, num_qubits: int | None) -> int:
     needed = max(ceil_log2(length), 1)
     if num_qubits is not None and num_qubits < needed:
-        raise ValueError(
+        raise InputValueError(
             f"{length:,} amplitudes need {needed} qubits, not num_qubits={num_qubits}."
         )
     return num_qubits or needed
 
 
-def _read_mapping(data: Mapping, num_qubits: int | None) -> tuple[Amplitudes, int]:
+def _read_sparse_vector(
+    data: Any, num_qubits: int | None, normalize: bool
+) -> tuple[Amplitudes, int]:
+    if math.prod(data.shape) != max(data.shape):
+        raise InputValueError(
+            f"amplitudes has shape {data.shape}, but a state is one row or column. Pass "
+            "amplitudes.reshape(1, -1), with the most significant qubits on the first axis."
+        )
+    keyed = read_keyed(data, "amplitudes")
+    mapping = dict(zip(keyed.keys.sum(axis=1).tolist(), keyed.values, strict=True))
+    return _read_mapping(mapping, qubits_for(max(data.shape), num_qubits), normalize)
+
+
+def _read_mapping(data: Any, num_qubits: int | None, normalize: bool) -> tuple[Amplitudes, int]:
+    refuse_other_default(data, "amplitudes")
     if num_qubits is None:
-        raise ValueError("A mapping does not say how many qubits it is on. Give num_qubits.")
-    given = list(data)
+        raise InputValueError("A mapping does not say how many qubits it is on. Give num_qubits.")
+    given = list(data.keys())
+    listed = np.fromiter((data[key] for key in given), object, len(given))
 
     def key_name(index: Index) -> str:
         return "A basis state of amplitudes"
@@ -99,31 +147,50 @@ def _read_mapping(data: Mapping, num_qubits: int | None) -> tuple[Amplitudes, in
     def value_name(index: Index) -> str:
         return f"amplitudes[{given[index[0]]!r}]" if index else "amplitudes"
 
-    values = read_complex(np.fromiter(data.values(), object, len(given)), value_name)
-    _check_norm(values)
+    values = _with_norm_1(read_complex(listed, value_name), listed, normalize)
     for key in given:
         if isinstance(key, tuple):
-            raise ValueError(
+            raise InputValueError(
                 f"The basis state {key} is a tuple. Write it as one number, with the first qubit "
                 "most significant."
             )
     keys = [*map(int, read_naturals(given, key_name, negative="is negative"))]
     if (widest := max(keys)).bit_length() > num_qubits:
-        raise ValueError(
-            f"The basis state {widest} needs {widest.bit_length()} qubits, not "
+        raise InputValueError(
+            f"The basis state {spelled(widest)} needs {widest.bit_length()} qubits, not "
             f"num_qubits={num_qubits}."
         )
     order = sorted(np.flatnonzero(values).tolist(), key=keys.__getitem__)
     return Amplitudes.of(values[order], [keys[i] for i in order]), num_qubits
 
 
-def _check_norm(values: NDArray) -> None:
+def _with_norm_1(values: NDArray, given: Any, normalize: bool) -> NDArray:
+    """`given` has the same amplitudes in the types that the user gave."""
     if not values.any():
-        raise ValueError("No amplitude differs from 0, so they are no state. Give one that does.")
+        raise InputValueError(
+            "No amplitude differs from 0, so they are no state. Give one that does."
+        )
+    if normalize:  # In two steps, so that no square overflows or vanishes.
+        parts = values.astype(complex, order="C").view(float)
+        parts /= abs(parts).max()
+        return (parts / np.linalg.norm(parts)).view(complex)
     with np.errstate(over="ignore"):
         norm = np.hypot.reduce(abs(values))
-    if not abs(norm - 1) <= NORM_TOLERANCE:
-        raise ValueError(
-            f"The amplitudes have the norm {norm:.9g}, not 1. Divide them by their norm, or if "
-            "they are probabilities, pass their square roots."
+    if not abs(norm - 1) <= NORM_TOLERANCE and not abs(norm - 1) <= _rounding_of_norm(given):
+        raise InputValueError(
+            f"The amplitudes have the norm {norm:.9g}, not 1. Divide them by their norm, as "
+            "normalize=True does, or if they are probabilities, pass their square roots."
         )
+    return values
+
+
+def _rounding_of_norm(given: Any) -> float:
+    """How far from 1 the norm can be after numbers of these types were divided by it.
+
+    The error of a sum grows with its length. numpy sums half-precision numbers in single.
+    """
+    is_typed = isinstance(given, np.ndarray) and given.dtype.kind != "O"
+    dtypes = {given.dtype} if is_typed else {np.asarray(value).dtype for value in given}
+    eps = max((float(np.finfo(dtype).eps) for dtype in dtypes if dtype.kind in "fc"), default=0)
+    in_sum = min(eps, float(np.finfo(np.float32).eps)) * len(given) / 128
+    return min(2 * eps + in_sum, MAX_NORM_TOLERANCE)

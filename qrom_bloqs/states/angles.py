@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.encoding import angles_to_words
@@ -87,9 +88,9 @@ class Angles:
             if some.error(bitsize) <= error and self.error(bitsize) <= error:
                 return bitsize
         found = self.error(FLOAT_BITS)
-        raise ValueError(
+        raise InputValueError(
             f"No gradient meets error={error}: the amplitudes' own rounding leaves {found:.1e}. "
-            "Allow a larger error, or normalise them in double precision."
+            "Allow a larger error, or normalise them in double precision, as normalize=True does."
         )
 
     def _first(self, count: int) -> "Angles":

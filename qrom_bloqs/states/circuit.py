@@ -11,6 +11,7 @@ import numpy as np
 from qualtran import Bloq, Register
 
 from qrom_bloqs.core.modifiers import native_controls, power
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.gates.kinds import Kind, fan_out
 from qrom_bloqs.sizes import Size
@@ -59,7 +60,9 @@ class Preparation(Row):
     def error(self) -> float:
         """The L2 distance of the prepared state from the amplitudes, global phase included."""
         if self.amplitudes is None:
-            raise ValueError(f"{self} has only sizes, so no error. Give amplitudes and a number b.")
+            raise InputValueError(
+                f"{self} has only sizes, so no error. Give amplitudes and a number b."
+            )
         return Angles.of(self.amplitudes.values).error(self.phase_bitsize)
 
     def forward_registers(self) -> list[Register]:

@@ -1,4 +1,4 @@
-"""The one gate from whatever holds a user's numbers to an array of exactly those numbers.
+"""The one way from whatever holds a user's numbers to an array of exactly those numbers.
 
 `np.asarray` alone would drop masks, read a mapping's keys, count the ticks of dates, and bring
 mixed numbers to one type. `numbers.py` then says which numbers are welcome.
@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qrom_bloqs.errors import InputTypeError, InputValueError
+from qrom_bloqs.size_limits import DATA, require_little_data
 from qrom_bloqs.sizes import has_no_positions, is_sequence
+from qrom_bloqs.tables.labels import check_labels
 from qrom_bloqs.tables.names import Index, Name, describe, name_at, reject
-
-MAX_BITS = 1 << 36
-TOO_LARGE = "which is above the limit of 2^36 bits of data. build_from_bitsize needs no data."
 
 _MASKED = "is masked. Fill it first"
 _TIME = "is a date or a duration. Convert it to a number in the unit that you mean"
@@ -41,11 +41,6 @@ def without_repeats(array: NDArray) -> NDArray:
     return array[(*(slice(None if stride else 1) for stride in array.strides), ...)]
 
 
-def refuse_too_many_bits(count: int, bitsize: int, name: Name) -> None:
-    if count * bitsize > MAX_BITS:
-        raise ValueError(f"{name_at(name)} has {count:,} words of {bitsize:,} bits, {TOO_LARGE}")
-
-
 def exact_limit(kind: Any) -> float:
     """From here on, a float of this type stands for more than one integer."""
     return math.ldexp(1, np.finfo(kind).nmant + 1)
@@ -55,11 +50,11 @@ def _read(data: Any, name: Name) -> NDArray:
     _refuse_unordered(data, name)
     if isinstance(data, range):
         return _read_range(data, name)
-    if hasattr(data, "iloc"):
-        _refuse_misleading_labels(data, name_at(name))
-        if data.ndim == 2 and data.size:  # Each column has its own type.
-            columns = [data.iloc[:, j].array for j in range(data.shape[1])]
-            return _stack(columns, lambda i: name_at(name, i[::-1] if len(i) > 1 else ())).T
+    if _is_array(data) and not isinstance(data, np.ndarray):
+        check_labels(data, name_at(name))
+    if hasattr(data, "iloc") and data.ndim == 2 and data.size:  # Each column has its own type.
+        columns = [data.iloc[:, j].array for j in range(data.shape[1])]
+        return _stack(columns, lambda i: name_at(name, i[::-1] if len(i) > 1 else ())).T
     if is_sequence(data) and not _is_array(data):
         return _read_list(data if isinstance(data, list | tuple) else list(data), name)
     return _checked(np.asanyarray(data), name)
@@ -75,7 +70,7 @@ def _checked(given: NDArray, name: Name) -> NDArray:
     array = np.asarray(given)
     _refuse_too_many(array.size, name)
     if array.dtype.names:
-        raise ValueError(
+        raise InputValueError(
             f"{name_at(name)} has the fields {array.dtype.names}. Pass each as an array of its own."
         )
     if np.ma.is_masked(given):
@@ -93,9 +88,11 @@ def _checked(given: NDArray, name: Name) -> NDArray:
 def _check_object(value: object, name: Name, index: Index) -> None:
     _refuse_unordered(value, name, index)
     if isinstance(value, np.datetime64 | np.timedelta64):
-        raise ValueError(describe(name, index, value, _TIME))
+        raise InputValueError(describe(name, index, value, _TIME))
     if isinstance(value, np.ndarray) or is_sequence(value):
-        raise ValueError(describe(name, index, value, _MASKED if value is np.ma.masked else _ROW))
+        raise InputValueError(
+            describe(name, index, value, _MASKED if value is np.ma.masked else _ROW)
+        )
 
 
 def _is_machine(kind: type) -> bool:
@@ -104,8 +101,8 @@ def _is_machine(kind: type) -> bool:
 
 def _read_range(data: range, name: Name) -> NDArray:
     widest = max(abs(data[0]), abs(data[-1])).bit_length() if data else 0
-    if data[MAX_BITS // max(widest, 1) :]:
-        raise ValueError(f"{name_at(name)} is {data}, {TOO_LARGE}")
+    if data[DATA.most // max(widest, 1) :]:
+        raise DATA.error(f"{name_at(name)} is {data}, which")
     if widest < 62 and len(data) > 1:
         return data.start + data.step * np.arange(len(data))
     return _read_list(list(data), name)
@@ -173,7 +170,7 @@ def _stack(items: Sequence, name: Name) -> NDArray:
         _refuse_too_many(len(items) * rows[0].size, name)
         if rows[i].shape != rows[0].shape:
             found = f"has shape {rows[i].shape}" if rows[i].ndim else f"is the number {item}"
-            raise ValueError(
+            raise InputValueError(
                 f"{name_at(name)} is ragged: {name_at(name, (i,))} {found}, but "
                 f"{name_at(name, (0,))} has shape {rows[0].shape}. Pad the rows to one shape."
             )
@@ -189,8 +186,7 @@ def _stack(items: Sequence, name: Name) -> NDArray:
 
 
 def _refuse_too_many(count: int, name: Name) -> None:
-    if count > MAX_BITS:
-        raise ValueError(f"{name_at(name)} has {count:,} entries, {TOO_LARGE}")
+    require_little_data(count, 1, name_at(name))
 
 
 def _refuse_unordered(data: object, name: Name, index: Index = ()) -> None:
@@ -206,24 +202,7 @@ def _refuse_unordered(data: object, name: Name, index: Index = ()) -> None:
         )
     else:
         advice = "A set has no order, so list the entries in address order."
-    raise TypeError(
+    raise InputTypeError(
         f"{name_at(name, index)} must hold its entries by position, in a list or an array, "
         f"not {type(data).__name__}. {advice}"
     )
-
-
-def _refuse_misleading_labels(data: Any, name: str) -> None:
-    """Entries load by position. Refuse a pandas label that is another entry's address."""
-    for axis, labels in enumerate(data.axes):
-        addresses = np.arange(len(labels))
-        if labels.nlevels == 1 and labels.dtype.kind != "b":
-            own = labels.isin(addresses)
-            wrong = np.flatnonzero(own)[np.asarray(labels[own]) != addresses[own]]
-            if wrong.size:
-                kind, sort = ("columns", "axis=1") if axis else ("index", "")
-                raise ValueError(
-                    f"{name} has the label {labels[wrong[0]]} at position {wrong[0]} of its {kind},"
-                    f" so its addresses are unclear. Pass {name}.to_numpy() to load by position, "
-                    f"or {name}.sort_index({sort}) to load by label, once the labels are 0 to "
-                    f"{len(labels) - 1}."
-                )

@@ -1,26 +1,26 @@
 """Signed numbers, fractions and angles as the words of a table."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cache
-from typing import NamedTuple
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike, NDArray
 from qualtran import QFxp, QInt, QUInt
 
-from qrom_bloqs.sizes import MAX_LISTED, as_number
-from qrom_bloqs.tables.gate import as_array, refuse_too_many_bits
-from qrom_bloqs.tables.names import describe, reject
+from qrom_bloqs.errors import InputTypeError, InputValueError
+from qrom_bloqs.size_limits import ANGLE, REGISTER, require_little_data
+from qrom_bloqs.sizes import as_number
+from qrom_bloqs.tables.arrays import as_array
+from qrom_bloqs.tables.mappings import is_mapping, read_keyed, refuse_other_default
+from qrom_bloqs.tables.names import Index, Name, describe, name_at, reject
 from qrom_bloqs.tables.numbers import as_fraction, each, read_naturals, read_reals
 
 _MULTIPLE_BITS = 32
 """A float is a plain multiple of `np.pi` if their ratio has no more significant bits."""
-
-_MAX_ANGLE_BITS = 10**5
-"""An exact word needs as many bits of π."""
 
 
 class _Format(NamedTuple):
@@ -31,8 +31,10 @@ class _Format(NamedTuple):
     @classmethod
     def of(cls, dtype: QUInt | QInt | QFxp) -> "_Format":
         if not isinstance(dtype, QUInt | QInt | QFxp):
-            raise TypeError(f"dtype must be a QUInt, QInt or QFxp, such as QInt(8), not {dtype!r}.")
-        bitsize = as_number(dtype.bitsize, "dtype.bitsize", maximum=MAX_LISTED)
+            raise InputTypeError(
+                f"dtype must be a QUInt, QInt or QFxp, such as QInt(8), not {dtype!r}."
+            )
+        bitsize = as_number(dtype.bitsize, "dtype.bitsize", limit=REGISTER)
         if isinstance(dtype, QFxp):
             return cls(bitsize, as_number(dtype.num_frac, "dtype.num_frac", 0), dtype.signed)
         return cls(bitsize, 0, isinstance(dtype, QInt))
@@ -44,17 +46,22 @@ class _Format(NamedTuple):
         return range(-half, half) if self.signed else range(2 * half)
 
 
-def to_words(values: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
+def to_words(values: ArrayLike | Mapping, dtype: QUInt | QInt | QFxp) -> Any:
     """The words that a register of this Qualtran type reads as the nearest values, ties to even.
 
     Negative values are in two's complement. The result has the shape of `values`, and holds Python
-    ints above 64 bits. Give the lookup `target_bitsizes=dtype.bitsize`.
+    ints above 64 bits. A mapping or a scipy sparse array gives another with the same keys.
+    Give the lookup `target_bitsizes=dtype.bitsize`.
 
     Raises:
         ValueError: If a value is out of range. It names a type that holds them all.
     """
+    return _encode(values, "values", partial(_to_words, dtype))
+
+
+def _to_words(dtype: QUInt | QInt | QFxp, values: object, name: Name) -> NDArray:
     form = _Format.of(dtype)
-    exact = array = _read(read_reals, values, "values", form.bitsize)
+    exact = array = _read(read_reals, values, name, form.bitsize)
     if array.dtype.kind == "O":
         exact = each(array, lambda value: as_fraction(value, form.num_frac))
     if array.size:
@@ -65,21 +72,24 @@ def to_words(values: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
             worst = exact.argmax() if low in form.steps else exact.argmin()
             where, wider = np.unravel_index(worst, array.shape), _holding(dtype, form, low, high)
             problem = f"does not fit in {dtype}. {wider} holds every value"
-            raise ValueError(describe("values", tuple(map(int, where)), array[where], problem))
+            raise InputValueError(describe(name, tuple(map(int, where)), array[where], problem))
     return _wrapped(exact, form.num_frac, form.bitsize)
 
 
-def from_words(words: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
+def from_words(words: ArrayLike | Mapping, dtype: QUInt | QInt | QFxp) -> Any:
     """The values that a register of this type reads in the words.
 
-    A `QFxp` gives floats, or exact `Fraction`s if a float would round any of the values.
+    A `QFxp` gives floats, or exact `Fraction`s if a float would round any of the values. A
+    mapping or a scipy sparse array gives another with the same keys.
     """
+    return _encode(words, "words", partial(_from_words, dtype))
+
+
+def _from_words(dtype: QUInt | QInt | QFxp, words: object, name: Name) -> NDArray:
     bitsize, num_frac, signed = _Format.of(dtype)
-    array = _read(read_naturals, words, "words", bitsize)
+    array = _read(read_naturals, words, name, bitsize)
     if array.size and int(array.max()) >> bitsize:
-        reject(
-            array, array >= 1 << bitsize, "words", f"does not fit in the {bitsize} bits of {dtype}"
-        )
+        reject(array, array >= 1 << bitsize, name, f"does not fit in the {bitsize} bits of {dtype}")
     shape, array = array.shape, array.ravel()
     if bitsize > 64:
         steps = each(array, lambda word: int(word) - (signed * int(word) >> bitsize - 1 << bitsize))
@@ -96,16 +106,21 @@ def from_words(words: ArrayLike, dtype: QUInt | QInt | QFxp) -> NDArray:
     return steps.reshape(shape)[()]
 
 
-def angles_to_words(radians: ArrayLike, bitsize: int) -> NDArray:
+def angles_to_words(radians: ArrayLike | Mapping, bitsize: int) -> Any:
     """Each angle as the nearest multiple of 2π/2^bitsize, modulo a turn.
 
     Adding such a word into a phase gradient of that size gives the phase e^(i·angle). Integers,
     fractions and sympy numbers are exact at any size. A float within one turn is divided by the
     float 2π, to 53 bits. Beyond that it is the exact number that it holds. But a plain multiple
-    of `np.pi`, such as 3/4 or 2^60 times it, is always that multiple of π.
+    of `np.pi`, such as 3/4 or 2^60 times it, is always that multiple of π. A mapping or a scipy
+    sparse array gives another with the same keys.
     """
-    size = as_number(bitsize, "bitsize", maximum=_MAX_ANGLE_BITS)
-    array = _read(read_reals, radians, "radians", size)
+    size = as_number(bitsize, "bitsize", limit=ANGLE)
+    return _encode(radians, "radians", partial(_angles_to_words, size))
+
+
+def _angles_to_words(size: int, radians: object, name: Name) -> NDArray:
+    array = _read(read_reals, radians, name, size)
     angles = array.ravel()
     if angles.dtype.kind == "O":
         is_float = each(angles, lambda angle: isinstance(angle, float | np.floating)).astype(bool)
@@ -123,10 +138,31 @@ def angles_to_words(radians: ArrayLike, bitsize: int) -> NDArray:
     return words.reshape(array.shape)[()]
 
 
-def _read(read: Callable[[NDArray, str], NDArray], data: object, name: str, bits: int) -> NDArray:
+def _encode(data: Any, name: str, encode: Callable[[Any, Name], NDArray]) -> Any:
+    """Encode an array, or the values of a mapping or a scipy sparse array under the same keys."""
+    if not is_mapping(data):
+        return encode(data, name)
+    if hasattr(data, "tocoo"):
+        keyed = read_keyed(data, name)
+        words = encode(keyed.values, keyed.value_name)
+        if words.dtype.kind != "O":  # scipy holds no wider numbers.
+            return type(data.tocoo())((words, tuple(keyed.keys.T)), shape=data.shape)
+        keys = [tuple(key) if len(key) > 1 else key[0] for key in keyed.keys.tolist()]
+    else:
+        refuse_other_default(data, name)
+        keys = list(data.keys())
+
+        def value_name(index: Index) -> str:
+            return name_at(f"{name}[{keys[index[0]]!r}]", index[1:]) if index else name
+
+        words = encode([data[key] for key in keys], value_name)
+    return dict(zip(keys, words.tolist(), strict=True))
+
+
+def _read(read: Callable[[NDArray, Name], NDArray], data: object, name: Name, bits: int) -> NDArray:
     """The limit on a table comes first, since checking the entries takes memory."""
     array = as_array(data, name)
-    refuse_too_many_bits(array.size, bits, name)
+    require_little_data(array.size, bits, name_at(name))
     return read(array, name)
 
 

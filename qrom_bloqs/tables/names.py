@@ -6,6 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from qrom_bloqs.errors import InputValueError
+
 Index: TypeAlias = tuple[int, ...]
 Name: TypeAlias = str | Callable[[Index], str]
 """An argument's name, or a function that names the part at an index. The index () is the whole."""
@@ -18,9 +20,9 @@ def name_at(name: Name, index: Index = ()) -> str:
 
 
 def describe(name: Name, index: Index, value: object, problem: str) -> str:
+    shown = repr(str(value)) if isinstance(value, str) else value
     if isinstance(value, int) and value.bit_length() > 128:
-        value = f"{hex(value)[:18]}… ({value.bit_length()} bits)"
-    shown = repr(str(value)) if isinstance(value, np.str_) else value
+        shown = f"{hex(value)[:18]}… ({value.bit_length()} bits)"
     return f"{name_at(name, index)} = {shown} {problem}."
 
 
@@ -28,7 +30,7 @@ def reject(array: NDArray, bad: NDArray, name: Name, problem: str) -> None:
     """Raise a ValueError that names the first bad entry, if there is one."""
     if np.any(bad):
         index = tuple(map(int, np.unravel_index(np.argmax(bad), np.shape(bad))))
-        raise ValueError(describe(name, index, array[index], problem))
+        raise InputValueError(describe(name, index, array[index], problem))
 
 
 def as_given(**arguments: object) -> str:

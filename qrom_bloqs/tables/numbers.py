@@ -1,6 +1,6 @@
 """A user's numbers as whole, real or complex ones, with no silent rounding.
 
-Every reader goes through the gate, keeps the shape, and names the first entry that it refuses.
+Every reader goes through `as_array`, keeps the shape, and names the first entry that it refuses.
 """
 
 import math
@@ -13,7 +13,9 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from qrom_bloqs.tables.gate import as_array, exact_limit, without_repeats
+from qrom_bloqs.errors import InputTypeError, InputValueError
+from qrom_bloqs.sizes import shape_without_data
+from qrom_bloqs.tables.arrays import as_array, exact_limit, without_repeats
 from qrom_bloqs.tables.names import Name, describe, name_at, reject
 
 NEGATIVE = "is negative. to_words(values, QInt(bitsize)) puts signed numbers in two's complement"
@@ -24,6 +26,7 @@ _FRACTION = (
 _NOT_A_BIT = "is not a bit. Give the exponents of −1: 0 for the phase +1, and 1 for −1"
 _MISSING = "is not a finite number. Replace it with a whole number"
 _INEXACT = "is a float so large that it may have been rounded. Pass the table as integers"
+_TEXT = "is a string, not a finite real or complex number. Convert each with float() or complex()"
 _NOT_REAL = "is not a finite real number"
 _NOT_COMPLEX = "is not a finite real or complex number within the range of a float"
 
@@ -32,7 +35,7 @@ def read_words(data: object, name: Name) -> NDArray:
     """A table of at least one word: a numpy integer type, or Python ints."""
     array = read_rows(data, name)
     if array.size == 0:
-        raise ValueError(
+        raise InputValueError(
             f"{name_at(name)} is empty, with shape {array.shape}. Give at least one entry."
         )
     return read_naturals(array, name)
@@ -40,9 +43,14 @@ def read_words(data: object, name: Name) -> NDArray:
 
 def read_rows(data: object, name: Name) -> NDArray:
     """`as_array`, for where a lone value will not do."""
+    if shape_without_data(data) is not None:
+        raise InputTypeError(
+            f"{name_at(name)} is {data}, which has no entries. For sizes alone, call "
+            "build_from_bitsize, or give it to a planner such as best_qrom."
+        )
     array = as_array(data, name)
     if array.ndim == 0:
-        raise TypeError(
+        raise InputTypeError(
             f"{name_at(name)} must be a list or an array of entries, not {type(data).__name__}. "
             "Wrap a single entry as [entry], and an iterator as list(entries)."
         )
@@ -84,6 +92,7 @@ def read_reals(data: object, name: Name) -> NDArray:
     if array.dtype.kind == "f":
         reject(array, ~np.isfinite(array), name, _NOT_REAL)
         return array.astype(np.result_type(array, float), copy=False)
+    _refuse_text(array, name)
     reject(array, each(array, _is_not_real).astype(bool), name, _NOT_REAL)
     return array.astype(object)
 
@@ -91,6 +100,7 @@ def read_reals(data: object, name: Name) -> NDArray:
 def read_complex(data: object, name: Name) -> NDArray[np.complex128]:
     """Finite real or complex numbers, each as the nearest complex128, in any shape."""
     array = as_array(data, name)
+    _refuse_text(array, name)
     with np.errstate(over="ignore"):
         values = (array if array.dtype.kind in "biufc" else each(array, _complex)).astype(complex)
     reject(array, ~np.isfinite(values), name, _NOT_COMPLEX)
@@ -108,13 +118,18 @@ def as_fraction(value: object, num_frac: int = 0) -> Fraction:
         digits = (int(abs(number.evalf())).bit_length() + num_frac) // 3 + 100
         number = number.evalf(digits, maxn=digits + 1000)
     if not number.is_finite:
-        raise ValueError(f"{value} is not finite.")
+        raise InputValueError(f"{value} is not finite.")
     rational = sympy.Rational(number)
     return Fraction(int(rational.p), int(rational.q))
 
 
 def each(array: NDArray, function: Callable) -> NDArray:
     return np.fromiter(map(function, array.flat), object, array.size).reshape(array.shape)
+
+
+def _refuse_text(array: NDArray, name: Name) -> None:
+    if array.dtype.kind not in "biufc":
+        reject(array, each(array, lambda v: isinstance(v, str | bytes)).astype(bool), name, _TEXT)
 
 
 def _is_other_number(value: object) -> bool:
@@ -133,7 +148,7 @@ def _is_not_real(value: object) -> bool:
 
 def _complex(value: Any) -> complex:
     try:
-        return math.nan if isinstance(value, str | bytes) else complex(value)
+        return complex(value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
 
@@ -141,7 +156,7 @@ def _complex(value: Any) -> complex:
 def _read_objects(array: NDArray, name: Name) -> NDArray:
     problems = each(array, _problem_with)
     for index in map(tuple, np.argwhere(problems.astype(bool))):
-        raise ValueError(describe(name, index, array[index], problems[index]))
+        raise InputValueError(describe(name, index, array[index], problems[index]))
     return each(array, int)
 
 

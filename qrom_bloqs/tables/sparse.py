@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.sizes import Size, ceil_log2
+from qrom_bloqs.errors import InputValueError
+from qrom_bloqs.size_limits import SPELLED_OUT, require_little_data, spelled
+from qrom_bloqs.sizes import Size, Sizes, ceil_log2
 from qrom_bloqs.tables.bits import BitArray, Bits
 from qrom_bloqs.tables.mappings import read_mappings
 from qrom_bloqs.tables.table import Table
@@ -36,9 +38,17 @@ class SparseTable(Table):
         return cls(*fields, keys=keys, values=values, is_partial=is_partial)
 
     @classmethod
-    def from_mappings(cls, data: Sequence, *sizes: object, is_partial: bool) -> "SparseTable":
-        """`sizes` are those of `Table.from_data`."""
-        return cls.of(*read_mappings(data, *sizes), is_partial)
+    def from_mappings(
+        cls,
+        data: Sequence,
+        target_bitsizes: Sizes | None = None,
+        target_shapes: Sequence = (),
+        selection_bitsizes: Sizes = (),
+        *,
+        is_partial: bool = False,
+    ) -> "SparseTable":
+        sizes = target_bitsizes, target_shapes, selection_bitsizes
+        return cls.of(*read_mappings(data, *sizes, is_partial), is_partial)
 
     @classmethod
     def from_counts(
@@ -76,9 +86,18 @@ class SparseTable(Table):
         rows = np.flatnonzero(is_nonzero(self.values))
         return attrs.evolve(self, keys=self.keys.take(rows), values=self.values.take(rows))
 
+    def written_out(self) -> Table:
+        """The same as a full table, with 0 at every address that is no key."""
+        subject = f"Keys of {self.keys.columns:,} bits span {spelled(self.num_entries)} entries"
+        SPELLED_OUT.require(self.num_entries, subject)
+        require_little_data(self.num_entries, self.word_size, "data")
+        words = np.zeros((self.num_entries, self.word_size), np.uint8)
+        words[bits_to_words(np.pad(self.keys.array(), [(0, 0), (1, 0)]))] = self.values.array()
+        return self.without_data().with_bits(words)
+
     def with_data(self, data: Sequence) -> "SparseTable":
         if self.is_symbolic():
-            raise ValueError(f"{self} has symbolic sizes, which no data has. Use best_qrom.")
+            raise InputValueError(f"{self} has symbolic sizes, which no data has. Use best_qrom.")
         sizes = self.target_bitsizes, self.target_shapes, self.selection_bitsizes
         return SparseTable.from_mappings(data, *sizes, is_partial=self.is_partial)
 
@@ -113,7 +132,7 @@ class SparseTable(Table):
     @property
     def _keys(self) -> Bits:
         if not self.has_data:
-            raise ValueError(f"{self} has sizes but no data. Give a mapping to best_qrom.")
+            raise InputValueError(f"{self} has sizes but no data. Give a mapping to best_qrom.")
         return self.keys
 
     def __repr__(self) -> str:
@@ -124,7 +143,7 @@ class SparseTable(Table):
 
 def means_partial(elsewhere: object) -> bool:
     if elsewhere is not None and not (isinstance(elsewhere, Integral) and elsewhere == 0):
-        raise ValueError(
+        raise InputValueError(
             f"elsewhere must be 0, or None for any word, not {elsewhere!r}. For another constant, "
             "XOR it into every word and into the target."
         )

@@ -12,23 +12,22 @@ from qualtran.bloqs.data_loading.qrom_base import QROMBase
 from qualtran.simulation.classical_sim import ClassicalValT
 from qualtran.symbolics import bit_length, is_symbolic
 
+from qrom_bloqs.errors import InputValueError
+from qrom_bloqs.size_limits import REGISTER, WORD, require_little_data
 from qrom_bloqs.sizes import (
-    MAX_LISTED,
     Size,
     Sizes,
     as_size,
     as_sizes,
-    at_most,
     ceil_log2,
     is_sequence,
     plain,
+    shape_without_data,
 )
 from qrom_bloqs.tables.bits import BitArray, Bits, to_int
-from qrom_bloqs.tables.gate import refuse_too_many_bits
+from qrom_bloqs.tables.labels import refuse_labels_that_fit
 from qrom_bloqs.tables.numbers import read_words
 from qrom_bloqs.tables.words import bits_to_words, bitsize_needed, words_to_bits
-
-_MAX_TARGET_BITS = 10**8
 
 
 @attrs.frozen(repr=False, cache_hash=True)
@@ -63,7 +62,9 @@ class Table:
         shape = as_sizes(data_len_or_shape, "data_len_or_shape")
         bitsizes = as_sizes(target_bitsizes, "target_bitsizes")
         if not shape or not bitsizes:
-            raise ValueError("A table needs at least one axis and one entry in target_bitsizes.")
+            raise InputValueError(
+                "A table needs at least one axis and one entry in target_bitsizes."
+            )
         shapes = read_target_shapes(target_shapes, len(bitsizes))
         return cls(shape, _read_selection_bitsizes(selection_bitsizes, shape), bitsizes, shapes)
 
@@ -78,20 +79,46 @@ class Table:
     ) -> "Table":
         """The table of these data sets. Errors use the name of the user's argument, `called`."""
         if not data:
-            raise ValueError("No data was given. Pass at least one table.")
+            raise InputValueError("No data was given. Pass at least one table.")
         names = [called] if len(data) == 1 else [f"{called}[{i}]" for i in range(len(data))]
+        for values, name in zip(data, names, strict=True):
+            refuse_labels_that_fit(values, name, "selection_bitsizes", selection_bitsizes)
         arrays = [read_words(values, name) for values, name in zip(data, names, strict=True)]
         shapes = read_target_shapes(target_shapes, len(data))
         shape = _common_shape(arrays, shapes, names)
         bitsizes = read_target_bitsizes(target_bitsizes, arrays)
         sizes = cls.from_bitsize(shape, bitsizes, shapes, selection_bitsizes)
-        refuse_too_many_bits(sizes.num_entries, sizes.word_size, called)
-        at_most(max(bitsizes), "target_bitsizes", _MAX_TARGET_BITS)
+        require_little_data(sizes.num_entries, sizes.word_size, called)
+        WORD.check(max(bitsizes), "target_bitsizes")
         columns = [
             words_to_bits(array, bitsize, name).reshape(math.prod(shape), -1)
             for array, bitsize, name in zip(arrays, bitsizes, names, strict=True)
         ]
         return sizes.with_bits(np.hstack(columns) if len(columns) > 1 else columns[0])
+
+    @classmethod
+    def from_shapes(
+        cls,
+        data: Sequence,
+        target_bitsizes: Sizes | None,
+        target_shapes: Sequence = (),
+        selection_bitsizes: Sizes = (),
+    ) -> "Table":
+        """The sizes of data sets that are each given as Qualtran's `Shaped` or `HasLength`."""
+        shapes = {shape_without_data(one) for one in data}
+        if len(shapes) > 1 or target_bitsizes is None:
+            raise InputValueError(
+                "Without data, give one Shaped or HasLength, or several of one shape, with "
+                "target_bitsizes."
+            )
+        bitsizes = as_sizes(target_bitsizes, "target_bitsizes")
+        if len(bitsizes) not in (1, len(data)):
+            raise InputValueError(
+                f"target_bitsizes={target_bitsizes!r} has {len(bitsizes)} size(s) for {len(data)} "
+                "data set(s). Give one for each."
+            )
+        bitsizes *= len(data) // len(bitsizes)
+        return cls.from_bitsize(shapes.pop(), bitsizes, target_shapes, selection_bitsizes)
 
     @classmethod
     def from_qualtran(cls, qrom: QROMBase) -> "Table":
@@ -154,19 +181,23 @@ class Table:
     @property
     def words(self) -> Bits:
         if self.bits is None:
-            raise ValueError(f"{self} has sizes but no data. Build it with build_from_data.")
+            raise InputValueError(f"{self} has sizes but no data. Build it with build_from_data.")
         return self.bits
 
     def with_data(self, data: Sequence[ArrayLike]) -> "Table":
         if self.is_symbolic():
-            raise ValueError(f"{self} has symbolic sizes, which no data has. Use build_from_data.")
+            raise InputValueError(
+                f"{self} has symbolic sizes, which no data has. Use build_from_data."
+            )
         if len(data) != len(self.target_bitsizes):
-            raise ValueError(
+            raise InputValueError(
                 f"{self} has {len(self.target_bitsizes)} data set(s), not {len(data)}."
             )
         new = Table.from_data(data, self.target_bitsizes, self.target_shapes)
         if new.shape != self.shape:
-            raise ValueError(f"The data has shape {new.shape}, but the lookup has {self.shape}.")
+            raise InputValueError(
+                f"The data has shape {new.shape}, but the lookup has {self.shape}."
+            )
         return attrs.evolve(self, bits=new.bits)
 
     def data(self) -> tuple[NDArray, ...]:
@@ -221,7 +252,7 @@ def read_target_shapes(shapes: Sequence, count: int) -> tuple[tuple[Size, ...], 
     if is_list and len(shapes) == 0:
         return ((),) * count
     if not is_list or len(shapes) != count or not all(map(is_sequence, shapes)):
-        raise ValueError(
+        raise InputValueError(
             f"target_shapes={shapes!r} must hold one tuple for each of the {count} data set(s), "
             "as in ((2, 3),)."
         )
@@ -233,12 +264,12 @@ def read_target_bitsizes(bitsizes: Sizes | None, arrays: list[NDArray]) -> tuple
         return tuple(map(bitsize_needed, arrays))
     sizes = as_sizes(bitsizes, "target_bitsizes") * (1 if is_sequence(bitsizes) else len(arrays))
     if len(sizes) != len(arrays):
-        raise ValueError(
+        raise InputValueError(
             f"target_bitsizes={bitsizes!r} has {len(sizes)} size(s) for {len(arrays)} data set(s). "
             "Give one for each."
         )
     if is_symbolic(*sizes):
-        raise ValueError(
+        raise InputValueError(
             f"target_bitsizes={bitsizes!r} is symbolic, but data needs real widths. "
             "Use build_from_bitsize for symbols."
         )
@@ -252,12 +283,14 @@ def _read_selection_bitsizes(bitsizes: Sizes, shape: tuple[Size, ...]) -> tuple[
     if not given:
         return needed
     if len(given) != len(shape):
-        raise ValueError(f"selection_bitsizes={bitsizes!r} needs one size per axis of {shape}.")
+        raise InputValueError(
+            f"selection_bitsizes={bitsizes!r} needs one size per axis of {shape}."
+        )
     sizes = (
         as_size(size, f"selection_bitsizes[{i}], for {n} entries,", 0 if is_symbolic(n) else least)
         for i, (size, n, least) in enumerate(zip(given, shape, needed, strict=True))
     )
-    return tuple(at_most(size, "selection_bitsizes", MAX_LISTED) for size in sizes)
+    return tuple(REGISTER.check(size, "selection_bitsizes") for size in sizes)
 
 
 def _common_shape(arrays: list[NDArray], target_shapes: tuple, names: list[str]) -> tuple[int, ...]:
@@ -265,13 +298,13 @@ def _common_shape(arrays: list[NDArray], target_shapes: tuple, names: list[str])
     for array, target_shape, name in zip(arrays, target_shapes, names, strict=True):
         num_axes = array.ndim - len(target_shape)
         if num_axes < 1 or array.shape[num_axes:] != target_shape:
-            raise ValueError(
+            raise InputValueError(
                 f"{name} has shape {array.shape}, which is not the address axes followed by its "
                 f"target shape {target_shape}. Reshape it, or change target_shapes."
             )
         shapes.append(array.shape[:num_axes])
         if shapes[-1] != shapes[0]:
-            raise ValueError(
+            raise InputValueError(
                 f"{name} has shape {shapes[-1]}, but {names[0]} has shape {shapes[0]}. "
                 "Data sets share one address, so pad them to one shape."
             )

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from qrom_bloqs.size_limits import require_little_data
+from qrom_bloqs.tables.arrays import without_repeats
 from qrom_bloqs.tables.bits import BitArray
-from qrom_bloqs.tables.gate import refuse_too_many_bits, without_repeats
-from qrom_bloqs.tables.names import Name, reject
+from qrom_bloqs.tables.names import Name, name_at, reject
 
 
 def bitsize_needed(words: NDArray) -> int:
@@ -14,7 +15,7 @@ def bitsize_needed(words: NDArray) -> int:
 
 def words_to_bits(words: NDArray, bitsize: int, name: Name) -> BitArray:
     """The bits of each word along a new last axis, most significant first."""
-    refuse_too_many_bits(words.size, bitsize, name)
+    require_little_data(words.size, bitsize, name_at(name))
     needed = bitsize_needed(words)
     if needed > bitsize:
         advice = f"does not fit in {bitsize} bits. This table needs a bitsize of {needed} or more"

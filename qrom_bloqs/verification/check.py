@@ -12,16 +12,20 @@ from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.core.turned import count_copies, group_turned, turned_targets
 from qrom_bloqs.costs import count_toffolis
-from qrom_bloqs.gates.flat import Placed
-from qrom_bloqs.gates.source import MAX_GATES
-from qrom_bloqs.lookups.sparse.stages import Mix
+from qrom_bloqs.errors import InputTypeError, InputValueError
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.progress import progress as progress_bar
+from qrom_bloqs.size_limits import GATES
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.states.circuit import Preparation
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.sparse import SparseTable, count_keys
-from qrom_bloqs.verification.addresses import in_and_past, keys_and_others
+from qrom_bloqs.verification.addresses import (
+    around_nonzero,
+    hashed_part,
+    in_and_past,
+    keys_and_others,
+)
 from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls, with_progress
 from qrom_bloqs.verification.expected import cancels_everywhere
 from qrom_bloqs.verification.outcomes import (
@@ -80,7 +84,7 @@ def verify(
     try:
         circuit = MarkedCircuit(bloq, skip_consumers)
     except DecomposeTypeError as error:
-        raise ValueError(f"verify cannot check {bloq}: {error}") from None
+        raise InputValueError(f"verify cannot check {bloq}: {error}") from None
     notes = []
     if has_too_many_terms(circuit):
         circuit = with_drawn_outcomes(circuit, rng, SAMPLED_OUTCOMES)
@@ -123,18 +127,18 @@ def check_circuit(
         affordable = max(SAMPLE_WORK // max(work, 1), BATCH_SIZE)
         limit = affordable if num_entries > 4 * affordable else 4 * affordable
     if isinstance(table, SparseTable):
-        mixes = (s.stage for s in circuit.steps if isinstance(s, Placed))
-        hash = next((stage.hash for stage in mixes if isinstance(stage, Mix)), None)
-        inside, kinds = keys_and_others(table, hash, limit, rng)
+        inside, kinds = keys_and_others(table, hashed_part(circuit.model), limit, rng)
         outside = [address for addresses in kinds.values() for address in addresses]
     else:
         inside, outside = in_and_past(table, limit, rng)
+        if len(inside) < num_entries and (hashed := hashed_part(circuit.model)):
+            inside = sorted({*inside, *around_nonzero(table, hashed, limit, rng)})
     addresses = np.array(sorted(inside + outside), dtype=object)
     if sum(register.bitsize for register in table.selection_registers) < 63:
         addresses = addresses.astype(np.int64)
     batches = [addresses[i : i + BATCH_SIZE] for i in range(0, len(addresses), BATCH_SIZE)]
     trials = TRIALS * min(max(BATCH_SIZE // len(addresses), 1), 8)
-    keep = len(batches) > 1 and num_gates <= 4 * MAX_GATES
+    keep = len(batches) > 1 and num_gates <= 4 * GATES.most
 
     def grouped(gates: Iterable[tuple]) -> Iterable[tuple]:
         return gates if x_basis else group_turned(circuit, gates, keep)
@@ -166,13 +170,15 @@ def check_circuit(
 
 def _table_of(bloq: object) -> Table:
     if not isinstance(bloq, Lookup | Unlookup | Erasure | QROM):
-        raise TypeError(
+        raise InputTypeError(
             f"verify cannot check {bloq}: it knows what lookups, phase lookups, streaming lookups "
             "and unlookups should do, and no other bloqs."
         )
     table = Table.from_qualtran(bloq) if isinstance(bloq, QROM) else bloq.table
     if not table.has_data:
-        raise ValueError(f"verify cannot check {bloq}, which has no data. Use build_from_data.")
+        raise InputValueError(
+            f"verify cannot check {bloq}, which has no data. Use build_from_data."
+        )
     return table
 
 

@@ -9,6 +9,7 @@ from qualtran.bloqs.mcmt import ControlledViaAnd
 from tqdm import tqdm
 
 from qrom_bloqs.costs import count_toffolis
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Kind, Wires, fan_out
@@ -94,7 +95,7 @@ def _join_controls(ends: Wires, others: set[str]) -> dict[str, list[int]]:
 
 
 def cannot_check_consumer(k: int, reason: str) -> ValueError:
-    return ValueError(
+    return InputValueError(
         f"verify cannot check consumer {k}, which {reason}: it runs only gates that permute basis "
         "states and flip signs, so no rotations. Pass skip_consumers=True to check the lookup "
         "around the consumers and the word that each is given."

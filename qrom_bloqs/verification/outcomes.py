@@ -12,8 +12,9 @@ import numpy as np
 
 from qrom_bloqs.gates.flat import Placed
 from qrom_bloqs.gates.kinds import Gate, Wires
-from qrom_bloqs.gates.source import MAX_GATES, GateSource
+from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.lookups.unlookup.fixup import Conditioned, FixupAsRun
+from qrom_bloqs.size_limits import GATES
 from qrom_bloqs.stages.loading import Loading
 from qrom_bloqs.verification.circuit import MarkedCircuit
 
@@ -24,7 +25,7 @@ SAMPLED_OUTCOMES = 8
 
 def has_too_many_terms(circuit: MarkedCircuit) -> bool:
     stages = [step.stage for step in circuit.steps if _is_conditioned(step)]
-    return sum(stage.num_gates for stage in stages) > MAX_GATES or any(
+    return sum(stage.num_gates for stage in stages) > GATES.most or any(
         stage.fixup.table.word_size > MAX_OUTCOME_BITS or stage.num_terms > MAX_OUTCOME_TERMS
         for stage in stages
     )

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from qualtran import Bloq
 
 from qrom_bloqs.core.turned import Turned, run_turned
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.export import to_cirq
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires
 from qrom_bloqs.gates.lanes import Lanes, from_lanes, to_lanes
@@ -106,7 +107,9 @@ class PathBatch:
             elif isinstance(gate, BasisChange):
                 self._change_basis(gate)
             else:
-                raise ValueError(f"verify cannot run the gate {gate[0]} in a state preparation.")
+                raise InputValueError(
+                    f"verify cannot run the gate {gate[0]} in a state preparation."
+                )
         self.amplitudes *= self._take_phases(turned=False)[0]
         self._check_ends()
 

@@ -11,6 +11,7 @@ from qualtran import Bloq
 
 from qrom_bloqs.core.turned import count_copies, group_turned
 from qrom_bloqs.costs import count_toffolis
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.progress import progress as progress_bar
 from qrom_bloqs.states.amplitudes import Amplitudes
 from qrom_bloqs.states.angles import Angles
@@ -56,7 +57,9 @@ def check_state(
 ) -> StateReport:
     """`model` is the bloq with plain controls."""
     if (amplitudes := model.amplitudes) is None:
-        raise ValueError(f"verify cannot check {bloq}, which has only sizes. Give it amplitudes.")
+        raise InputValueError(
+            f"verify cannot check {bloq}, which has only sizes. Give it amplitudes."
+        )
     circuit: MarkedCircuit = LevelCircuit(bloq)
     notes = []
     if has_too_many_terms(circuit):

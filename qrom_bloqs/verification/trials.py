@@ -9,6 +9,7 @@ from qualtran import Bloq, Register, Side
 
 from qrom_bloqs.core.lookup import PhaseLookup
 from qrom_bloqs.core.turned import Turned, run_turned
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.lanes import Lanes, to_lanes
@@ -78,7 +79,7 @@ class Batch:
                 self._checkpoint(gate)
             else:
                 assert isinstance(gate, Foreign)
-                raise ValueError(f"verify cannot run the gate {gate.bloq} in {self._bloq}.")
+                raise InputValueError(f"verify cannot run the gate {gate.bloq} in {self._bloq}.")
         self._check_word_and_phase()
         self._check_returned()
 

@@ -74,7 +74,7 @@ def renamed():
     ("decompose", "reason"),
     [
         (slip(NameError), "opening Faulty raises NameError"),
-        (lambda: qb.best_qrom([-1]), "opening Faulty raises ValueError"),
+        (lambda: qb.best_qrom([-1]), "opening Faulty raises InputValueError"),
         (renamed, "Faulty decomposes into other registers"),
     ],
 )

@@ -25,7 +25,7 @@ WORD_READERS = [
     lambda data: build([0, 1]).with_data(data),
     lambda data: qb.StreamingQROM.build_from_data([0, 1], data),
     lambda data: Select.build_from_data(Layout.build_from_bitsize(2, 1, block_size=1), target=data),
-    lambda data: qb.from_words(data, QUInt(80)),
+    lambda data: qb.from_words([data], QUInt(80)),
     lambda data: qb.best_qrom([3, 3]).with_data(data),
     lambda data: qb.SequentialQROM.build_from_data([0, 1], data),
 ]
@@ -33,8 +33,8 @@ READERS = [
     *WORD_READERS,
     qb.DensePhaseLookup.build_from_data,
     lambda data: qb.DensePhaseLookup.build_from_data([0, 1]).with_data(data),
-    lambda data: qb.to_words(data, QUInt(80)),
-    lambda data: qb.angles_to_words(data, 8),
+    lambda data: qb.to_words([data], QUInt(80)),
+    lambda data: qb.angles_to_words([data], 8),
     lambda data: read_complex(data, "amplitudes"),
 ]
 NESTS = [
@@ -203,7 +203,7 @@ def test_complex_numbers():
     given = [[1, 0.5, 2j], [Fraction(1, 4), sympy.sqrt(-4) + 1, 2**70]]
     assert read_complex(given, "a").tolist() == [[1, 0.5, 2j], [0.25, 1 + 2j, 2.0**70]]
     for bad in complex(0, np.inf), np.nan, "1", 10**400, sympy.Symbol("x"):
-        with pytest.raises(ValueError, match=r"a\[1\] = .* is not a finite real or complex"):
+        with pytest.raises(ValueError, match=r"a\[1\] = .* not a finite real or complex"):
             read_complex([1j, bad], "a")
 
 

@@ -60,7 +60,7 @@ def test_data_sets_with_different_keys_and_shapes():
     [
         ([{-3: 1}], {}, "key of data = -3 is negative"),
         ([{1.5: 1}], {}, "key of data = 1.5 is not a whole number"),
-        ([{"01": 1}], {}, "key of data = 01 is a str"),
+        ([{"01": 1}], {}, "key of data = '01' is a str"),
         ([{2.0**60: 1}], {}, "key of data = .* may have been rounded"),
         ([{16: 1}], {"selection_bitsizes": 4}, "key of data = 16 does not fit in 4 bits"),
         ([{1: 1, 2**70: 1}], {"selection_bitsizes": 70}, f"= {2**70} does not fit in 70 bits"),

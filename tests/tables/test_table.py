@@ -126,7 +126,7 @@ def test_repr_is_short():
         ([np.array([1, np.inf])], {}, r"data\[1\] = inf is not a finite"),
         ([pd.Series([1, None], dtype="Int64")], {}, r"data\[1\] = .* is not a finite"),
         ([[1, None]], {}, r"data\[1\] = None"),
-        ([[1, "2"]], {}, r"data\[1\] = 2 is a str"),
+        ([[1, "2"]], {}, r"data\[1\] = '2' is a str"),
         ([[1, 2j]], {}, r"data\[1\] = 2j is a complex"),
         ([np.ma.array([1, 2], mask=[0, 1])], {}, r"data\[1\] = 2 is masked"),
         ([np.array([1, 2.0**60])], {}, r"data\[1\] = .*may have been rounded"),

@@ -13,6 +13,7 @@ from qualtran.symbolics import is_symbolic
 from qrom_bloqs.core.choices import Choices, Request
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.core.search import Family, only
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.sizes import Size, as_size, ratio
 from qrom_bloqs.stages.grid import Grid, shape_between
 from qrom_bloqs.stages.products import bitsize_of, count_products
@@ -133,7 +134,7 @@ def check_grid(table: Table, flags: Size, spread: Size, /, **given: object) -> N
     """Refuse an M and a W that no circuit has. The error names the arguments that led to them."""
     if not _may_be_power_of_two(spread):
         if given.get("spread") is not None:
-            raise ValueError(f"spread={spread} is not a power of two.")
+            raise InputValueError(f"spread={spread} is not a power of two.")
         problem = f"That leaves a spread of {spread}, which is not a power of two"
     elif is_symbolic(*table.shape, table.word_size, flags, spread):
         if _may_be_power_of_two(flags):
@@ -146,7 +147,7 @@ def check_grid(table: Table, flags: Size, spread: Size, /, **given: object) -> N
         problem = f"A row of {flags * spread} entries is more than the {most} addresses"
     else:
         return
-    raise ValueError(f"No clean lookup has {as_given(**given)}. {problem}.")
+    raise InputValueError(f"No clean lookup has {as_given(**given)}. {problem}.")
 
 
 def _may_be_power_of_two(size: Size) -> bool:
@@ -174,7 +175,7 @@ def _given(request: Request) -> tuple[Size | None, Size | None]:
     spread = ratio(size, flags) if spread is None else spread
     whole = not any(isinstance(part, sympy.Rational) for part in (flags, spread))
     if flags * spread != size or not whole:
-        raise ValueError(
+        raise InputValueError(
             f"block_size={size} must be num_flags times spread, so it does not go with "
             f"{as_given(**request.options)}. Leave one out."
         )

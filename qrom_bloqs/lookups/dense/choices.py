@@ -7,6 +7,7 @@ from qualtran.symbolics import is_symbolic
 from qrom_bloqs.core.choices import Choices, Request
 from qrom_bloqs.core.lookup import Lookup, WordLookup
 from qrom_bloqs.core.search import Family, Shortage, only
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.sizes import as_size, ceil_div, ratio
 from qrom_bloqs.stages import DenseRestore, Read
 from qrom_bloqs.stages.select import Walk
@@ -19,7 +20,7 @@ def _families(request: Request) -> Iterator[Family]:
         fitting = [size for size in sizes if (size == 1) == (dirty == 0) and 2 * dirty <= size * b]
         if not fitting and request.block_size is None:
             most = sizes[-1] * b // 2 if len(sizes) > 1 else 0
-            raise ValueError(
+            raise InputValueError(
                 f"num_dirty={dirty} is more than this table can use. Use at most {most}, or give "
                 "it as dirty_budget."
             )

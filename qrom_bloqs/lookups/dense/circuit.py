@@ -14,6 +14,7 @@ from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop
 from qrom_bloqs.core.lookup import Lookup, PhaseLookup, WordLookup
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.kinds import tally
 from qrom_bloqs.lookups.dense.choices import CHOICES
 from qrom_bloqs.lookups.dense.encoding import Encoding, encode
@@ -36,7 +37,7 @@ class DenseLookup(Lookup):
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         if (self.block_size == 1) != (self.num_dirty == 0):
-            raise ValueError(
+            raise InputValueError(
                 f"block_size={self.block_size} does not go with num_dirty={self.num_dirty}. "
                 "Blocks of 1 use no dirty qubits, and larger ones at least one."
             )

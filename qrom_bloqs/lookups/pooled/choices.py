@@ -11,8 +11,10 @@ from qualtran.symbolics import is_symbolic
 from qrom_bloqs.core.choices import Choices, Request, check_budget, choose
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.core.search import BudgetError, Family, only
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.lookups.dense import DenseQROM
-from qrom_bloqs.sizes import MAX_LISTED, Size, as_size, ceil_div, plain
+from qrom_bloqs.size_limits import LISTED
+from qrom_bloqs.sizes import Size, as_size, ceil_div, plain
 from qrom_bloqs.stages import Layout, Select
 from qrom_bloqs.stages.select import Walk
 
@@ -32,7 +34,7 @@ def _widths(b: Size, count: Size) -> list[tuple[Size, Size]]:
     if is_symbolic(b, count):
         return [(count, ceil_div(b, count))]
     if count > b:
-        raise ValueError(f"num_slices={count} is more than the word's {b} bits. Use 1 to {b}.")
+        raise InputValueError(f"num_slices={count} is more than the word's {b} bits. Use 1 to {b}.")
     width, wider = divmod(b, count)
     return [(n, w) for n, w in [(wider, width + 1), (count - wider, width)] if n]
 
@@ -91,11 +93,11 @@ class _Search:
     def _counts(self) -> set[int]:
         """Among the counts that give the same two widths, the cost is linear: so try the ends.
 
-        Above `MAX_LISTED` bits, only the fewest slices and the narrowest are tried.
+        Above ten million bits, only the fewest slices and the narrowest are tried.
         """
         if "num_slices" in self._request.options:
             return {as_size(self._request.options["num_slices"], "num_slices")}
-        few = range(1, min(math.isqrt(self._b), math.isqrt(MAX_LISTED)) + 2)
+        few = range(1, min(math.isqrt(self._b), math.isqrt(LISTED.most)) + 2)
         return {n for i in few for n in (i, self._b // i, self._b // i + 1) if 1 <= n <= self._b}
 
     def _pool(self, width: int, clean: int) -> int | None:

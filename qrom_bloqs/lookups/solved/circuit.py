@@ -17,6 +17,7 @@ from qrom_bloqs.core.construction import Construction
 from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.planned import PlannedLookup
+from qrom_bloqs.errors import StageError
 from qrom_bloqs.gates.flat import Measuring
 from qrom_bloqs.gates.kinds import Gate, Kind
 from qrom_bloqs.lookups.solved.choices import best_solution, keys_and_words
@@ -92,14 +93,14 @@ class SolvedQROM(_OnSolution, PlannedLookup):
         super().__attrs_post_init__()
         solution, table = self.solution, self.table
         if solution.fresh and not self.allocate_target:
-            raise ValueError(f"{solution} reads its target, so it needs allocate_target=True.")
+            raise StageError(f"{solution} reads its target, so it needs allocate_target=True.")
         sizes = bitsize_of(table.shape), table.word_size
         if (solution.address_bits, solution.word_bits) != sizes:
-            raise ValueError(f"{solution} is for other sizes than those of {table}.")
+            raise StageError(f"{solution} is for other sizes than those of {table}.")
         if self.has_data():
             keys, words = keys_and_words(table)
             if solution.words_at(keys) != words:
-                raise ValueError(f"{solution} does not load the words of {table}. Use with_data.")
+                raise StageError(f"{solution} does not load the words of {table}. Use with_data.")
 
     @property
     def own_registers(self) -> list[Register]:

@@ -22,6 +22,7 @@ from qrom_bloqs.core.choices import Choices
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop, unroll
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.costs import Counted, Priced
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.lookups.select_copy import SelectCopyQROM
 from qrom_bloqs.lookups.sequential import repeated
 from qrom_bloqs.lookups.streaming.consumers import Gated, other_registers
@@ -186,7 +187,7 @@ class StreamingQROM(WordLookup):
 
     def with_data(self, *data: ArrayLike) -> Self:
         if is_symbolic(self.num_tables):
-            raise ValueError(f"{self} has {self.num_tables} tables. Use build_from_data.")
+            raise InputValueError(f"{self} has {self.num_tables} tables. Use build_from_data.")
         return attrs.evolve(self, table=repeated(self.table, self.num_tables).with_data(data))
 
     def with_control(self) -> Self:

@@ -8,6 +8,7 @@ from qualtran import Bloq, BloqBuilder, CtrlSpec, QAny, Register, Side, Signatur
 from qualtran.resource_counting import SympySymbolAllocator
 
 from qrom_bloqs.core.wiring import join, split
+from qrom_bloqs.errors import InputTypeError, InputValueError
 from qrom_bloqs.sizes import Size
 
 _RESERVED = "control", "controls", "partial_ands", "cache", "target0_"
@@ -20,26 +21,28 @@ def other_registers(
     found: dict[str, Register] = {}
     for k, consumer in enumerate(consumers):
         if not isinstance(consumer, Bloq):
-            raise TypeError(f"consumers[{k}] must be a Qualtran bloq, not {consumer!r}.")
+            raise InputTypeError(f"consumers[{k}] must be a Qualtran bloq, not {consumer!r}.")
         name = f"consumers[{k}], {consumer},"
         _check_word(consumer, name, word, target)
         for register in consumer.signature:
             if register.side is not Side.THRU:
-                raise ValueError(f"{name} makes or ends {register.name!r}. It must pass through.")
+                raise InputValueError(
+                    f"{name} makes or ends {register.name!r}. It must pass through."
+                )
             if register.name == word:
                 continue
             if register.name == "dirty":
-                raise ValueError(
+                raise InputValueError(
                     f"{name} has a register named 'dirty'. A consumer must not touch the lent "
                     "qubits, which hold table bits while it runs. Rename it, and lend other qubits."
                 )
             if register.name in (*_RESERVED, *(r.name for r in address)):
-                raise ValueError(
+                raise InputValueError(
                     f"{name} has a register named {register.name!r}, as the lookup has. Rename it."
                 )
             first = found.setdefault(register.name, register)
             if _size(first) != _size(register):
-                raise ValueError(
+                raise InputValueError(
                     f"{name} has {_size(register)} in {register.name!r}, but an earlier consumer "
                     f"has {_size(first)}. Registers of one name are one wire, so rename one."
                 )
@@ -49,11 +52,11 @@ def other_registers(
 def _check_word(consumer: Bloq, name: str, word: str, target: Register) -> None:
     registers = {register.name: register for register in consumer.signature}
     if word not in registers:
-        raise ValueError(
+        raise InputValueError(
             f"{name} has no register named word={word!r}. Its registers are {list(registers)}."
         )
     if _size(registers[word]) != _size(target):
-        raise ValueError(
+        raise InputValueError(
             f"{name} has {_size(registers[word])} in {word!r}, but the word has {_size(target)}. "
             "Set target_bitsizes, or resize the consumer."
         )

@@ -1,5 +1,6 @@
 """The phase lookup of an unlookup, within its budgets and the measured qubits."""
 
+from contextlib import suppress
 from functools import partial
 
 import attrs
@@ -11,9 +12,11 @@ from sympy.printing.latex import tex_greek_dictionary
 from qrom_bloqs.core.choices import check_budget, choose
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
 from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.errors import InputTypeError
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup
 from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup
+from qrom_bloqs.lookups.unlookup.degrees import require_declared_degrees
 from qrom_bloqs.sizes import Size, as_budget, plain, planned_controls
 from qrom_bloqs.stages.products import bitsize_of
 from qrom_bloqs.tables import Table
@@ -40,7 +43,7 @@ def plan_fixup(
     """
     if not (cls is None or isinstance(cls, type) and issubclass(cls, PhaseLookup)):
         names = ", ".join(known.__name__ for known in _PHASE_LOOKUPS)
-        raise TypeError(f"phase_lookup must be one of the classes {names}, not {cls!r}.")
+        raise InputTypeError(f"phase_lookup must be one of the classes {names}, not {cls!r}.")
     dirty, clean = as_budget(dirty_budget, "dirty_budget"), as_budget(clean_budget, "clean_budget")
     used, lent = getattr(lookup, "num_dirty", 0), getattr(lookup, "dirty_register", False)
     is_open, is_given = block_size is None and not options, dirty is not None
@@ -51,10 +54,31 @@ def plan_fixup(
         return _symbolic(lookup, table, cls, block_size, dirty, is_given, clean, options), None
 
     inherits = isinstance(lookup, WordLookup) and lookup.works_in_clean_qubits
-    if clean is None and is_open and (inherits or cls is CleanPhaseLookup):
-        controls = planned_controls(lookup.num_controls)
-        walks = bitsize_of(table.shape) + controls
-        clean = attrs.evolve(lookup, num_controls=controls).num_clean if inherits else walks
+    search = partial(
+        _search, lookup, table, cls, block_size, dirty, options, num_reserved, inherits
+    )
+    if clean is not None or not is_open or not (inherits or cls is CleanPhaseLookup):
+        return search(clean)
+    controls = planned_controls(lookup.num_controls)
+    if inherits:  # Nobody gave this budget, so if it is too small, that of the walks will do.
+        with suppress(BudgetError):
+            return search(attrs.evolve(lookup, num_controls=controls).num_clean)
+    with suppress(BudgetError):
+        return search(bitsize_of(table.shape) + controls)
+    return search(bitsize_of(table.shape) + controls + num_reserved)
+
+
+def _search(
+    lookup: Bloq,
+    table: Table,
+    cls: type[PhaseLookup] | None,
+    block_size: Size | None,
+    dirty: Size | None,
+    options: dict[str, object],
+    num_reserved: int,
+    inherits: bool,
+    clean: Size | None,
+) -> tuple[PhaseLookup, Size | None]:
     classes = [cls] if cls else _PHASE_LOOKUPS if clean is not None else [DensePhaseLookup]
     if cls is None and (options or clean is None and inherits):
         classes = [DensePhaseLookup if "num_dirty" in options else CleanPhaseLookup]
@@ -79,6 +103,8 @@ def plan_fixup(
             f"{b - num_reserved} measured ones: {nearest}"
         )
     plan = min(plans, key=lambda plan: plan.rank)
+    if type(plan) not in _PHASE_LOOKUPS and lookup.has_data():
+        require_declared_degrees(plan)
     if room is None:
         return plan, None
     beyond_measured = max(plan.num_dirty - min(b, room - plan.num_clean), 0)

@@ -1,7 +1,7 @@
 """`Unlookup`, the public face of the ways to erase a lookup's targets."""
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self, cast
 
 import attrs
 import cirq
@@ -30,13 +30,29 @@ from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
 from qrom_bloqs.core.modifiers import OnValues, native_controls, power
 from qrom_bloqs.core.wiring import add_lent, allocate
 from qrom_bloqs.costs import lookup_width
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.lookups.dense import DenseQROM
+from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.lookups.unlookup.measured import Measured
 from qrom_bloqs.lookups.unlookup.ways import erased_lookup, plan_erasures, plan_measured, table_of
 from qrom_bloqs.sizes import Size, Sizes, as_flag, is_sequence
 from qrom_bloqs.stages.base import lookup_symbol, register
 from qrom_bloqs.tables import Table
+
+
+class _Request(NamedTuple):
+    """The arguments of an `Unlookup`, kept so that `attrs.evolve` can plan it again.
+
+    Attributes:
+        stream: The stream that was given, without its consumers, if `lookup` is its last part.
+        choices: The other arguments, by name.
+        is_lent: Whether it was given a lent register that its lookup does not have.
+    """
+
+    stream: WordLookup | None = None
+    choices: tuple[tuple[str, Any], ...] = ()
+    is_lent: bool = False
 
 
 @attrs.frozen(init=False)
@@ -71,11 +87,12 @@ class Unlookup(Bloq):
     """
 
     lookup: WordLookup | QROM | SelectSwapQROM
-    _plan: PhaseLookup | None
-    _num_lent: Size = attrs.field(repr=False)
-    _num_borrowed: Size | None = attrs.field(default=None, repr=False)
+    _plan: PhaseLookup | None = attrs.field(init=False)
+    _num_lent: Size = attrs.field(init=False, repr=False)
+    _num_borrowed: Size | None = attrs.field(init=False, repr=False)
     every_address: bool = attrs.field(default=False, repr=False)
-    _shortcut: Erasure | None = attrs.field(default=None, repr=False)
+    _shortcut: Erasure | None = attrs.field(init=False, repr=False)
+    _request: _Request = attrs.field(default=_Request(), alias="_request", eq=False, repr=False)
 
     get_ctrl_system = native_controls
     __pow__ = power
@@ -96,34 +113,55 @@ class Unlookup(Bloq):
         every_address: bool = False,
         **options: object,
     ) -> None:
+        earlier = cast(_Request, options.pop("_request", _Request()))
+        if earlier.stream and lookup in (erased_lookup(earlier.stream, e) for e in (False, True)):
+            lookup = earlier.stream
+        named = {"phase_lookup": phase_lookup, "block_size": block_size}
+        named |= {"dirty_budget": dirty_budget, "clean_budget": clean_budget}
+        choices: dict = dict(earlier.choices) | options
+        choices |= {name: value for name, value in named.items() if value is not None}
+        is_stream = isinstance(lookup, StreamingQROM)
+        stream = attrs.evolve(lookup, consumers=()) if is_stream else None
+        request = _Request(stream, tuple(choices.items()), earlier.is_lent)
+
         source = erased_lookup(lookup, as_flag(every_address, "every_address"))
-        asked = source, dirty_budget, clean_budget, bool(every_address)
-        if phase_lookup is None and block_size is None and not options:
+        phase_lookup, block_size, *budgets = (choices.pop(name, None) for name in named)
+        asked = source, budgets[0], budgets[1], bool(every_address)
+        if phase_lookup is None and block_size is None and not choices:
             ways = plan_erasures(*asked)
         else:
-            ways = [plan_measured(*asked, phase_lookup, block_size, options)]
+            ways = [plan_measured(*asked, phase_lookup, block_size, choices)]
         measured = next((way for way in ways if isinstance(way, Measured)), None)
-        self.__attrs_init__(
-            source,
-            measured and measured.plan,
-            source.num_dirty if getattr(source, "dirty_register", False) else 0,
-            measured and measured.num_borrowed,
-            bool(every_address),
-            None if ways[0] is measured else ways[0],
+        num_lent = source.num_dirty if getattr(source, "dirty_register", False) else 0
+        self._set(
+            lookup=source,
+            _plan=measured and measured.plan,
+            _num_lent=ways[0].num_dirty if request.is_lent else num_lent,
+            _num_borrowed=measured and measured.num_borrowed,
+            every_address=bool(every_address),
+            _shortcut=None if ways[0] is measured else ways[0],
+            _request=request,
         )
 
+    def _set(self, **fields: Any) -> None:
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
     def _replace(self, **changes: Any) -> Self:
+        """The same plan with other fields. `attrs.evolve` would plan again."""
         other = object.__new__(type(self))
-        fields: dict = {field.alias: getattr(self, field.name) for field in attrs.fields(Unlookup)}
-        other.__attrs_init__(**fields | changes)
+        Unlookup._set(other, **attrs.asdict(self, recurse=False) | changes)
         return other
 
     def with_lent_register(self) -> Self:
-        return self._replace(num_lent=self.num_dirty)
+        """The same circuit, with a last register `dirty` for the qubits that it borrows."""
+        return self._replace(
+            _num_lent=self.num_dirty, _request=self._request._replace(is_lent=True)
+        )
 
     def with_lookup(self, lookup: Bloq) -> Self:
         """The circuit for another lookup of the same sizes. It relies on no structure."""
-        return self._replace(lookup=lookup, plan=self._measured.plan, shortcut=None)
+        return self._replace(lookup=lookup, _plan=self._measured.plan, _shortcut=None)
 
     @cached_property
     def table(self) -> Table:
@@ -132,7 +170,7 @@ class Unlookup(Bloq):
     @cached_property
     def _measured(self) -> Measured:
         if self._plan is None:
-            raise ValueError(
+            raise InputValueError(
                 f"This unlookup has no phase lookup of {self.table}: it uses the structure of "
                 f"{self.lookup}."
             )
@@ -190,14 +228,14 @@ class Unlookup(Bloq):
         choices = (self.table.word_size,), self.table.target_widths, (1,) * self.table.word_size
         widths = next((choice for choice in choices if len(choice) == len(values)), None)
         if widths is None:
-            raise ValueError(
+            raise InputValueError(
                 f"The outcome has {len(values)} values. Give one number, one for each target "
                 f"register, or all {self.table.word_size} bits."
             )
         try:
             bits = Table.from_data([[value] for value in values], widths).words.array()[0]
         except ValueError as error:
-            raise ValueError(f"The outcome {outcome} does not fit the word: {error}") from None
+            raise InputValueError(f"The outcome {outcome} does not fit the word: {error}") from None
         fixup = self._measured.fixup
         with_signs = np.pad(bits, (0, fixup.table.word_size - len(bits)), constant_values=1)
         return attrs.evolve(fixup.for_outcome(with_signs), dirty_register=self.dirty_register)
@@ -230,10 +268,13 @@ class Unlookup(Bloq):
         return as_circuit_operation(self, qubit_manager, cirq_quregs)
 
     def with_control(self) -> Self:
+        controls, stream = self.num_controls + 1, self._request.stream
+        stream = stream and attrs.evolve(stream, num_controls=controls)
         return self._replace(
-            lookup=attrs.evolve(self.lookup, num_controls=self.num_controls + 1),
-            plan=self._plan and self._plan.with_control(),
-            shortcut=self._shortcut and self._shortcut.with_control(),
+            lookup=attrs.evolve(self.lookup, num_controls=controls),
+            _plan=self._plan and self._plan.with_control(),
+            _shortcut=self._shortcut and self._shortcut.with_control(),
+            _request=self._request._replace(stream=stream),
         )
 
     def adjoint(self) -> Bloq:

@@ -13,6 +13,7 @@ from qualtran.drawing import WireSymbol
 
 from qrom_bloqs.core.construction import Construction
 from qrom_bloqs.core.figure import Figure, Loop, unroll
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.lookups.unlookup.past_end import as_run
@@ -95,7 +96,9 @@ class FixupAsRun(Fixup):
     @cached_property
     def _words(self) -> BitArray:
         if self.lookup is None:
-            raise ValueError(f"{self.table} has sizes but no data. Build it with build_from_data.")
+            raise InputValueError(
+                f"{self.table} has sizes but no data. Build it with build_from_data."
+            )
         return as_run(self.lookup).words.array()
 
     def has_data(self) -> bool:

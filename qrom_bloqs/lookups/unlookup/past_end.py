@@ -10,6 +10,7 @@ from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.turned import Turned, group_turned, run_turned
+from qrom_bloqs.errors import LimitError
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.kinds import Gate
 from qrom_bloqs.gates.lanes import Lanes, from_lanes, to_lanes
@@ -69,7 +70,7 @@ def as_run(lookup: Bloq) -> Table:
         return signed(table).with_bits(np.pad(table.words.array(), [(0, 0), (0, 1)]))
     table, full = lookup.table, signed(lookup.table)
     if not can_run(table, 16 * MAX_WORK):
-        raise ValueError(
+        raise LimitError(
             f"Finding what {lookup} loads past the end of {table} would take too long. Its counts "
             "still work. For the gates, pad the table to a power of two."
         )

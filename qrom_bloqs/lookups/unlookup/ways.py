@@ -12,6 +12,7 @@ from qrom_bloqs.core.erasure import Erasure, Rerun
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
 from qrom_bloqs.core.planned import Padded
 from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.errors import InputTypeError
 from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.lookups.unlookup.choices import plan_fixup
 from qrom_bloqs.lookups.unlookup.measured import Measured
@@ -26,7 +27,7 @@ def table_of(lookup: Bloq) -> Table:
         return lookup.table
     if type(lookup) in (QROM, SelectSwapQROM):
         return Table.from_qualtran(lookup)
-    raise TypeError(
+    raise InputTypeError(
         f"Unlookup needs a lookup with targets and no junk, ours or Qualtran's QROM, not {lookup}."
     )
 

@@ -2,16 +2,17 @@
 
 import math
 import numbers
-from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
-from numpy.typing import ArrayLike
-from qualtran.symbolics import Shaped, is_symbolic
+from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.search import BudgetError, least_budget
+from qrom_bloqs.errors import InputTypeError, InputValueError
 from qrom_bloqs.planning.states.job import StateJob, Way
 from qrom_bloqs.planning.states.sparse import plan_sparse
-from qrom_bloqs.sizes import Size, as_number, as_size, ceil_log2
+from qrom_bloqs.size_limits import PLANNED_LEVELS, REGISTER
+from qrom_bloqs.sizes import Size, as_flag, as_number, as_size, ceil_log2, shape_without_data
 from qrom_bloqs.states.amplitudes import qubits_for, read_amplitudes
 from qrom_bloqs.states.angles import LEAST_BITS
 from qrom_bloqs.states.circuit import Preparation
@@ -22,7 +23,7 @@ MAX_SPREAD, SHORT = 16, 1024
 
 
 def best_state_preparation(
-    amplitudes: ArrayLike | Mapping[int, complex] | Shaped,
+    amplitudes: Any,
     *,
     error: float | None = None,
     phase_bitsize: Size | None = None,
@@ -30,6 +31,7 @@ def best_state_preparation(
     dirty_budget: int | None = 0,
     clean_budget: int | None = None,
     num_controls: int = 0,
+    normalize: bool = False,
 ) -> Preparation:
     """Prepare a state from its amplitudes, with the fewest Toffolis within the budgets.
 
@@ -47,9 +49,10 @@ def best_state_preparation(
 
     Args:
         amplitudes: A real or complex array of any length, or a mapping from basis states to their
-            amplitudes. The norm must be 1. The first qubit is the most significant. For costs
-            without data, give Qualtran's `Shaped((N,))`, which is priced as a complex state. If N
-            or `phase_bitsize` is a symbol, the result holds M flags, and is an upper bound.
+            amplitudes. A scipy sparse vector is such a mapping. The norm must be 1, up to the
+            rounding of their type. The first qubit is the most significant. For costs without data,
+            give Qualtran's `Shaped((N,))` or `HasLength(N)`, which is priced as a complex state. If
+            N or `phase_bitsize` is a symbol, the result holds M flags, and is an upper bound.
         error: Use the smallest gradient that brings the state within this distance.
         phase_bitsize: The width of the gradient, in place of `error`.
         num_qubits: The width of `target_state`. A mapping needs it.
@@ -57,6 +60,7 @@ def best_state_preparation(
         clean_budget: The clean qubits that it may use beside its registers. None is as many as an
             angle needs beside its adder or a plain walk, and for a mapping its index too.
         num_controls: The number of control qubits. With them off it does nothing.
+        normalize: Scale the amplitudes to the norm 1 first.
     """
     job = StateJob(
         *_read_precision(error, phase_bitsize),
@@ -64,19 +68,21 @@ def best_state_preparation(
         as_number(num_controls, "num_controls", 0),
     )
     clean = _optional(clean_budget, "clean_budget", 0)
-    width = _optional(num_qubits, "num_qubits", 1)
-    if isinstance(amplitudes, Shaped):
-        if len(amplitudes.shape) != 1 or error is not None:
-            raise ValueError("Without amplitudes, give Shaped((N,)) and phase_bitsize.")
-        length = as_size(amplitudes.shape[0], "The length of amplitudes")
+    width = REGISTER.check(_optional(num_qubits, "num_qubits", 1), "num_qubits")
+    normalize = as_flag(normalize, "normalize")
+    if (shape := shape_without_data(amplitudes)) is not None:
+        if len(shape) != 1 or error is not None:
+            raise InputValueError("Without amplitudes, give Shaped((N,)) and phase_bitsize.")
+        (length,) = shape
         if is_symbolic(length, job.phase_bitsize):
             return _symbolic(length, width, job, clean)
+        PLANNED_LEVELS.check(length, "len(amplitudes)")
         return _cheapest([job.blank_way(length, qubits_for(length, width))], clean)
 
-    state, width = read_amplitudes(amplitudes, width)
+    state, width = read_amplitudes(amplitudes, width, normalize)
     if is_symbolic(job.phase_bitsize):
         if state.keys is not None:
-            raise ValueError("For a mapping, phase_bitsize must be a number.")
+            raise InputValueError("For a mapping, phase_bitsize must be a number.")
         return _symbolic(len(state.values), width, job, clean)
     ways = []
     span = state.basis_states[-1] - state.block_start
@@ -105,7 +111,7 @@ def _symbolic(
     length: Size, num_qubits: int | None, job: StateJob, clean: int | None
 ) -> Preparation:
     if clean is not None:
-        raise ValueError(
+        raise InputValueError(
             f"clean_budget={clean} cannot be held against symbolic sizes. Leave it out, and "
             "substitute the number of flags for M."
         )
@@ -123,13 +129,15 @@ def _symbolic(
 
 def _read_precision(error: object, phase_bitsize: object) -> tuple[float | None, Size]:
     if (error is None) == (phase_bitsize is None):
-        raise ValueError("Give exactly one of error and phase_bitsize, as in error=1e-3.")
+        raise InputValueError("Give exactly one of error and phase_bitsize, as in error=1e-3.")
     if error is None:
-        return None, as_size(phase_bitsize, "phase_bitsize", LEAST_BITS)
+        return None, REGISTER.check(
+            as_size(phase_bitsize, "phase_bitsize", LEAST_BITS), "phase_bitsize"
+        )
     if not isinstance(error, numbers.Real) or isinstance(error, bool):
-        raise TypeError(f"error must be a real number, such as 1e-3, not {error!r}.")
+        raise InputTypeError(f"error must be a real number, such as 1e-3, not {error!r}.")
     if not 0 < float(error) < math.inf:
-        raise ValueError(f"error must be above 0 and finite, not {error}.")
+        raise InputValueError(f"error must be above 0 and finite, not {error}.")
     return float(error), 0
 
 
