@@ -1,22 +1,22 @@
 """Table lookups (QROM) with the fewest Toffoli gates, as Qualtran bloqs."""
 
 from qrom_bloqs import formulas, stages, stored  # noqa: F401
+from qrom_bloqs.applications import best_state_preparation
 from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.errors import InputError
 from qrom_bloqs.export import to_cirq, to_qasm
-from qrom_bloqs.lookups.bit_packets import BitPacketQROM
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
+from qrom_bloqs.lookups.paper.bit_packets import BitPacketQROM
+from qrom_bloqs.lookups.paper.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
+from qrom_bloqs.lookups.paper.select_swap import SelectSwapDirtyQROM
+from qrom_bloqs.lookups.paper.sequential import SequentialQROM
 from qrom_bloqs.lookups.pooled import PooledQROM
-from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
-from qrom_bloqs.lookups.select_swap import SelectSwapDirtyQROM
-from qrom_bloqs.lookups.sequential import SequentialQROM
 from qrom_bloqs.lookups.streaming import StreamingQROM
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.planning.best import best_qrom
 from qrom_bloqs.planning.comparison import compare
 from qrom_bloqs.planning.sparse_sizes import sparse_qrom_from_bitsize
-from qrom_bloqs.planning.states import best_state_preparation
 from qrom_bloqs.planning.stream import best_stream
 from qrom_bloqs.plots import plot_improvement, plot_tradeoff
 from qrom_bloqs.rewrite import borrow_idle_qubits, use_best_qrom

@@ -24,13 +24,17 @@ def lookup_width(lookup: Bloq) -> Size:
     return plain(registers + (0 if lookup.dirty_register else lookup.num_dirty) + lookup.num_clean)
 
 
+def count_qubits(bloq: Bloq) -> Size:
+    return plain(get_cost_value(bloq, QubitCount()))
+
+
 def count_ancillas(bloq: Bloq) -> Size:
     """The qubits that a bloq needs beyond its registers, clean or dirty."""
-    return plain(get_cost_value(bloq, QubitCount()) - bloq.signature.n_qubits())
+    return plain(count_qubits(bloq) - bloq.signature.n_qubits())
 
 
 class Priced(Protocol):
-    """Our stages and constructions, which know these without a walk of the call graph."""
+    """The Toffolis and clean ancillas of a bloq. Ours know them without reading the call graph."""
 
     @property
     def num_toffolis(self) -> Size: ...
@@ -40,7 +44,7 @@ class Priced(Protocol):
 
 
 class Counted(NamedTuple):
-    """The same for anyone's bloq."""
+    """The Toffolis and ancillas of a bloq that is not ours, from Qualtran's cost keys."""
 
     bloq: Bloq
 
@@ -51,3 +55,12 @@ class Counted(NamedTuple):
     @property
     def num_clean(self) -> Size:
         return count_ancillas(self.bloq)
+
+
+def knows_its_price(bloq: Bloq) -> bool:
+    return hasattr(type(bloq), "num_toffolis")
+
+
+def priced(bloq: Bloq) -> Priced:
+    """The price of any bloq, ours or Qualtran's."""
+    return bloq if knows_its_price(bloq) else Counted(bloq)

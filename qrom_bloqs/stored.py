@@ -6,10 +6,13 @@ A pickle names each class by its module, and its fields by their names.
 import importlib
 import sys
 from collections.abc import Callable
+from types import ModuleType
 
 import attrs
 from qualtran import Connection, DanglingT, LeftDangle, RightDangle
 
+from qrom_bloqs import applications  # noqa: F401  (its rows must exist, to be migrated)
+from qrom_bloqs.core.row import Row
 from qrom_bloqs.lookups.reduced import ReducedQROM
 from qrom_bloqs.lookups.runs import RunSkippingQROM
 from qrom_bloqs.lookups.unlookup import Unlookup, fixup
@@ -22,7 +25,31 @@ MOVED = {
     "lookups.consumers": "lookups.streaming.consumers",
     "lookups.fixup": "lookups.unlookup.fixup",
     "lookups.search": "core.search",
+    "states": "applications.states",
+    "states.rotation": "applications.rotations.adder",
+    "verification.states": "applications.states.check",
+    **{
+        f"lookups.{name}": f"lookups.paper.{name}"
+        for name in ("bit_packets", "select_copy", "select_swap", "sequential")
+    },
+    **{f"states.{name}": f"applications.rotations.{name}" for name in ("flags", "frame", "level")},
+    **{
+        f"states.{name}": f"applications.states.{name}"
+        for name in ("amplitudes", "circuit", "sparse", "symbolic")
+    },
 }
+"""Today's module for each that a release had."""
+
+RENAMED = {
+    "lookups.solved.stages.Mix": "lookups.solved.stages.MixWord",
+    "lookups.sparse.stages.Mix": "lookups.sparse.stages.MixAddress",
+    "lookups.unlookup.fixup.OutcomeSelect": "lookups.unlookup.fixup.Conditioned",
+    "planning.rows.Row": "planning.rows.MethodRow",
+    "planning.comparison.Row": "planning.rows.MethodRow",
+    "rewrite.report.RewrittenAlgorithm": "rewrite.results.RewrittenAlgorithm",
+    "rewrite.report.Unopened": "rewrite.results.Unopened",
+}
+"""Today's name for each class that has changed its name, or has left a module that still exists."""
 
 
 def _with_real_ends(state: dict) -> dict:
@@ -34,8 +61,15 @@ def _with_real_ends(state: dict) -> dict:
     }
 
 
-def _defaults(**added: object) -> Callable[[dict], dict]:
-    return lambda state: added | state
+def _with_defaults(cls: type) -> Callable[[dict], dict]:
+    """A field that was added since takes its default."""
+    fields = (field for field in attrs.fields(cls) if field.default is not attrs.NOTHING)
+    defaults = {field.name: field.default for field in fields}
+    return lambda state: defaults | state
+
+
+def _with_subclasses(cls: type) -> set[type]:
+    return {cls}.union(*map(_with_subclasses, cls.__subclasses__()))
 
 
 def _with_request(state: dict) -> dict:
@@ -62,16 +96,14 @@ def _with_own_eraser(state: dict) -> dict:
 
 CHANGED: dict[type, Callable[[dict], dict]] = {
     Connection: _with_real_ends,
-    Unlookup: _defaults(
-        _num_borrowed=None,
-        every_address=False,
-        _shortcut=None,
-        _request=attrs.fields_dict(Unlookup)["_request"].default,
-    ),
     ReducedQROM: _with_request,
-    RunSkippingQROM: _defaults(request=None),
     StandIn: _with_own_eraser,
     fixup.Conditioned: lambda state: {"stage": state.get("select"), **state},
+    **{
+        cls: _with_defaults(cls)
+        for cls in _with_subclasses(Row) | {Unlookup, RunSkippingQROM}
+        if "__setstate__" in vars(cls)
+    },
 }
 """For each class whose fields have changed, today's fields from those of any release."""
 
@@ -81,8 +113,14 @@ def _migrate(cls: type, update: Callable[[dict], dict]) -> None:
     type.__setattr__(cls, "__setstate__", lambda self, state: set_state(self, update(state)))
 
 
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"qrom_bloqs.{name}")
+
+
 for old, new in MOVED.items():
-    sys.modules[f"qrom_bloqs.{old}"] = importlib.import_module(f"qrom_bloqs.{new}")
-vars(fixup)["OutcomeSelect"] = fixup.Conditioned
+    sys.modules[f"qrom_bloqs.{old}"] = _module(new)
+for old, new in RENAMED.items():
+    (old_module, old_name), (module, name) = old.rsplit(".", 1), new.rsplit(".", 1)
+    setattr(_module(old_module), old_name, getattr(_module(module), name))
 for changed in CHANGED.items():
     _migrate(*changed)

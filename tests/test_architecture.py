@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import re
+from collections import Counter
 from pathlib import Path
 
 import qrom_bloqs as qb
@@ -39,3 +40,15 @@ def test_no_import_runs_up_the_table_of_layers():
         return layer[module.split(".")[1]] if "." in module else 0
 
     assert [(a, b) for a in GRAPH for b in GRAPH[a] if layer_of(b) < layer_of(a)] == []
+
+
+def test_no_two_classes_have_one_name():
+    trees = (ast.parse(path.read_text("utf-8")) for path in MODULES.values())
+    names = Counter(n.name for tree in trees for n in tree.body if isinstance(n, ast.ClassDef))
+    assert [name for name, times in names.items() if times > 1] == []
+
+
+def test_the_rewriter_names_no_application():
+    """It may read the table of replacements, which is in the package `applications` itself."""
+    rewriter = (GRAPH[name] for name in GRAPH if name.startswith("qrom_bloqs.rewrite"))
+    assert [m for own in rewriter for m in own if m.startswith("qrom_bloqs.applications.")] == []

@@ -113,6 +113,10 @@ class Construction(Bloq):
         """The same circuit as a part of a larger one, which lends it its dirty qubits."""
         return attrs.evolve(self, num_controls=num_controls, dirty_register=True)
 
+    def with_lent_register(self) -> Self:
+        """The same circuit, with a last register `dirty` for the qubits that it borrows."""
+        return attrs.evolve(self, dirty_register=True)
+
     def has_data(self) -> bool:
         return self.table.has_data
 

@@ -27,18 +27,20 @@ class BudgetError(InputValueError):
 
 
 class Shortage(NamedTuple):
-    """The `least` qubits of a kind that would do, where the budget has fewer."""
+    """The `least` qubits of a kind that would do, and any `other_way` than a larger budget."""
 
     kind: str
     least: int
     budget: int | None
     more_dirty_helps: bool = False
+    other_way: str = ""
 
     def error(self, name: str, **fixed: object) -> BudgetError:
         """It names only the parameters that are not None, since the user can change only those."""
         given = [key for key, value in fixed.items() if value is not None]
         subject = f"{name} with {as_given(**fixed)}" if given else name
         ways = ["Raise the budget", *["allow more dirty qubits"] * self.more_dirty_helps]
+        ways += [self.other_way] if self.other_way else []
         ways += [f"leave {' or '.join(given)} open"] if given else []
         error = BudgetError(
             f"{subject} needs at least {self.least} {self.kind} qubits, which breaks "

@@ -9,8 +9,8 @@ from qualtran.symbolics import is_symbolic
 from qrom_bloqs.core.construction import MAX_OPEN_ROUNDS
 from qrom_bloqs.core.wiring import add_by_name
 from qrom_bloqs.gates.walker import walk
-from qrom_bloqs.lookups.bit_packets import BitPacketQROM
-from qrom_bloqs.lookups.sequential import SequentialQROM
+from qrom_bloqs.lookups.paper.bit_packets import BitPacketQROM
+from qrom_bloqs.lookups.paper.sequential import SequentialQROM
 from qrom_bloqs.stages import Copy, Select
 
 

@@ -11,7 +11,7 @@ Ports: TypeAlias = dict[str, list[Connection]]
 """The wires of each register, in the order of their indices."""
 
 
-class Step(NamedTuple):
+class Call(NamedTuple):
     bloq: Bloq
     inputs: Ports
     outputs: Ports
@@ -21,7 +21,7 @@ class Route(NamedTuple):
     """A composite's bloqs in order, between the wires that enter it and those that leave."""
 
     inputs: Ports
-    steps: list[Step]
+    steps: list[Call]
     outputs: Ports
 
 
@@ -34,10 +34,10 @@ def walk(composite: CompositeBloq, order: Iterable[BloqInstance] | None = None) 
     for wire in sorted(composite.connections, key=lambda wire: wire.left.idx):
         leaving[wire.left.binst][wire.left.reg.name].append(wire)
 
-    def step(at: BloqInstance) -> Step:
+    def step(at: BloqInstance) -> Call:
         inputs = {r.name: arriving[at][r.name] for r in at.bloq.signature.lefts()}
         outputs = {r.name: leaving[at][r.name] for r in at.bloq.signature.rights()}
-        return Step(at.bloq, inputs, outputs)
+        return Call(at.bloq, inputs, outputs)
 
     return Route(
         {r.name: leaving[LeftDangle][r.name] for r in composite.signature.lefts()},

@@ -7,7 +7,7 @@ from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.planning.best import best_for_table
 from qrom_bloqs.planning.methods import BASELINE, METHODS, Circuit, Formula
 from qrom_bloqs.planning.published import plain_walk
-from qrom_bloqs.planning.rows import NO_FIT, Comparison, Row
+from qrom_bloqs.planning.rows import NO_FIT, Comparison, MethodRow
 from qrom_bloqs.planning.sparse_comparison import compare_sparse
 from qrom_bloqs.size_limits import REGISTER, SEARCHED
 from qrom_bloqs.sizes import as_number
@@ -55,22 +55,22 @@ def compare(
     return Comparison(title, tuple(rows))
 
 
-def row_for(method: Circuit | Formula, n: int, b: int, dirty: int, clean: int | None) -> Row:
+def row_for(method: Circuit | Formula, n: int, b: int, dirty: int, clean: int | None) -> MethodRow:
     if isinstance(method, Formula):
         counts = list(method.counts(n, b, clean or 0 if method.needs_clean else dirty))
         if not method.needs_clean:
             counts.insert(0, plain_walk(n))
         counts = [count for count in counts if clean is None or count.walk_clean <= clean]
         if not counts:
-            return Row(method.name, note=NO_FIT)
+            return MethodRow(method.name, note=NO_FIT)
         best = min(counts, key=lambda count: count.toffolis)
         fits = clean is None or (best.clean or 0) <= clean
         note = method.note if fits else f"{method.note}, {NO_FIT}"
-        return Row(method.name, best.toffolis, best.dirty, best.clean, best.parameters, note)
+        return MethodRow(method.name, best.toffolis, best.dirty, best.clean, best.parameters, note)
     try:
         options = {"dirty_budget": dirty, "clean_budget": clean, **method.fixed}
         bloq = method.lookup.build_from_table(Table.from_bitsize(n, b), **options)
     except BudgetError:
-        return Row(method.name, note=NO_FIT)
+        return MethodRow(method.name, note=NO_FIT)
     count = count_toffolis(bloq), bloq.num_dirty, bloq.num_clean, bloq.parameters
-    return Row(method.name, *count, bloq=bloq)
+    return MethodRow(method.name, *count, bloq=bloq)

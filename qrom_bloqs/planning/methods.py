@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
-from qrom_bloqs.lookups.bit_packets import BitPacketQROM
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
+from qrom_bloqs.lookups.paper.bit_packets import BitPacketQROM
+from qrom_bloqs.lookups.paper.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
+from qrom_bloqs.lookups.paper.select_swap import SelectSwapDirtyQROM
+from qrom_bloqs.lookups.paper.sequential import SequentialQROM
 from qrom_bloqs.lookups.pooled import PooledQROM
 from qrom_bloqs.lookups.runs import RunSkippingQROM, toffoli_floor
-from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
-from qrom_bloqs.lookups.select_swap import SelectSwapDirtyQROM
-from qrom_bloqs.lookups.sequential import SequentialQROM
 from qrom_bloqs.planning import published
 from qrom_bloqs.tables import Table
 

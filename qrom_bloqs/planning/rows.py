@@ -16,7 +16,7 @@ NO_FIT = "does not fit the budgets"
 
 
 @attrs.frozen
-class Row:
+class MethodRow:
     """One method at its best parameters. A figure is None where it is not known.
 
     Attributes:
@@ -59,10 +59,10 @@ class Comparison:
     """Rows by position or by method name. It prints as a table, and is HTML in a notebook."""
 
     title: str
-    rows: tuple[Row, ...]
+    rows: tuple[MethodRow, ...]
 
     @property
-    def best(self) -> Row:
+    def best(self) -> MethodRow:
         """The cheapest row that has a circuit."""
         circuits = [row for row in self.rows if row.bloq is not None]
         return min(circuits, key=lambda row: (row.toffolis, (row.dirty or 0) + (row.clean or 0)))
@@ -72,13 +72,13 @@ class Comparison:
         rows = [{name: getattr(row, name) for name in names} for row in self.rows]
         return json.dumps({"title": self.title, "best": self.best.method, "rows": rows}, indent=2)
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[MethodRow]:
         return iter(self.rows)
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, key: int | str) -> Row:
+    def __getitem__(self, key: int | str) -> MethodRow:
         if not isinstance(key, str):
             return self.rows[key]
         by_name = {row.method: row for row in self.rows}

@@ -8,7 +8,7 @@ from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.lookups.solved import predicted_toffolis
 from qrom_bloqs.lookups.solved.choices import is_solvable
-from qrom_bloqs.planning.rows import NO_FIT, Comparison, Row
+from qrom_bloqs.planning.rows import NO_FIT, Comparison, MethodRow
 from qrom_bloqs.planning.sparse_sizes import sparse_qrom_from_bitsize
 from qrom_bloqs.tables.sparse import SparseTable
 
@@ -19,7 +19,7 @@ class SparseComparison(Comparison):
     """A partial table is a different job, so it is the best only if no sparse lookup fits."""
 
     @property
-    def best(self) -> Row:
+    def best(self) -> MethodRow:
         return next(row for row in self.rows if row.bloq is not None)
 
 
@@ -31,19 +31,19 @@ def compare_sparse(s: int, n: int, b: int, dirty: int, clean: int | None) -> Com
                 s, n, b, elsewhere=elsewhere, dirty_budget=dirty, clean_budget=clean
             )
         except BudgetError as error:
-            rows[name] = Row(name, note=NO_FIT)
+            rows[name] = MethodRow(name, note=NO_FIT)
             refusals.append(error)
             continue
         count = count_toffolis(bloq), bloq.num_dirty, bloq.num_clean, bloq.parameters
-        rows[name] = Row(name, *count, note, bloq)
+        rows[name] = MethodRow(name, *count, note, bloq)
     if len(refusals) == len(rows):
         raise refusals[-1]
 
     baseline = prefix_walk(s, n)
-    walk = Row("prefix walk", baseline, 0, n - 1, "random keys", "formula only")
+    walk = MethodRow("prefix walk", baseline, 0, n - 1, "random keys", "formula only")
     listed = [walk, rows["sparse"], rows["partial"], *_solved(s, n, b, clean)]
     if clean is not None and n - 1 > clean:
-        listed[0] = Row(walk.method, note=NO_FIT)
+        listed[0] = MethodRow(walk.method, note=NO_FIT)
     listed = [attrs.evolve(r, gain=baseline / r.toffolis) if r.toffolis else r for r in listed]
     budgets = f"{dirty:,} dirty" + ("" if clean is None else f" and {clean:,} clean")
     title = (
@@ -67,9 +67,9 @@ def _per_distinct(share: float) -> float:
     return math.inf if share == 1 else -math.log1p(-share) / share if share else 1
 
 
-def _solved(s: int, n: int, b: int, clean: int | None) -> list[Row]:
+def _solved(s: int, n: int, b: int, clean: int | None) -> list[MethodRow]:
     if not is_solvable(SparseTable.from_counts(s, n, b, is_partial=True)):
         return []
     toffolis = predicted_toffolis(s, n, b, num_clean=n - 1 if clean is None else clean, fresh=False)
     note = f"predicted, {_PARTIAL}"
-    return [] if toffolis is None else [Row("partial, solved", toffolis, 0, note=note)]
+    return [] if toffolis is None else [MethodRow("partial, solved", toffolis, 0, note=note)]

@@ -11,7 +11,8 @@ from qrom_bloqs.errors import InputTypeError
 from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.rewrite.rebuild import Edge, Rebuild, census
 from qrom_bloqs.rewrite.replace import Planner, Room, gain
-from qrom_bloqs.rewrite.report import Changes, RewrittenAlgorithm, Unopened
+from qrom_bloqs.rewrite.report import Changes
+from qrom_bloqs.rewrite.results import RewrittenAlgorithm, Unopened, in_place_of
 from qrom_bloqs.rewrite.schedule import Place
 from qrom_bloqs.rewrite.sites import Site, ignores_controls, price
 from qrom_bloqs.rewrite.survey import Spot, Survey
@@ -27,7 +28,7 @@ def borrow_idle_qubits(
     """The same algorithm with our best lookups, working in qubits that are spare at that moment.
 
     Every `QROM` and `SelectSwapQROM` in the call graph is replaced, at any depth and under adjoints
-    and controls, and our own lookups that borrow are lent idle qubits. A lookup borrows the qubits
+    and controls, and our own bloqs that borrow are lent idle qubits. A lookup borrows the qubits
     that pass it by, and works in the clean ones that the algorithm needs only at its widest. One
     that undoes another, and whose targets are then freed, may become an erasure. The Toffolis
     never rise, and `QubitCount` by at most the two extras.
@@ -49,6 +50,7 @@ def borrow_idle_qubits(
         A composite bloq with the same signature, and the same action as long as every address is
         within its table. Past a table's end, a lookup and its undoing still cancel. Its `changes`
         tell which lookups were replaced, with what and for what gain, and why the others stay.
+        A rewritten oracle, block encoding or walk can stand wherever the original did.
     """
     if not isinstance(bloq, Bloq):
         raise InputTypeError(f"borrow_idle_qubits needs a bloq, not {bloq!r}.")
@@ -93,7 +95,10 @@ def borrow_idle_qubits(
     if (more := gain(ample, calls) - gain(plan, calls)) > 0:
         lacking = max(new.num_clean - room(spot).clean for spot, new in ample.items())
         report.with_more = (extra.clean + lacking, more) if lacking > 0 else None
-    return RewrittenAlgorithm.of(circuit, report)
+    options: dict = {"extra_clean": extra.clean, "replace_clean": replace_clean}
+    return in_place_of(
+        bloq, circuit, report, partial(borrow_idle_qubits, extra_dirty=extra.dirty, **options)
+    )
 
 
 def _room(spot: Spot, widths: Widths, peak: Width | None, extra: Room) -> Room:

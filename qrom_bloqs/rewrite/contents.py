@@ -11,7 +11,7 @@ from qualtran.bloqs.mcmt import And
 from qualtran.bloqs.rotations.phase_gradient import AddIntoPhaseGrad
 
 from qrom_bloqs.gates.flat import REWIRING
-from qrom_bloqs.gates.walker import Ports, Route, Step, walk
+from qrom_bloqs.gates.walker import Call, Ports, Route, walk
 from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.rewrite.sites import Site, is_too_large, opened
 
@@ -81,7 +81,7 @@ class Contents:
             self._is_borrower[maker] = _hands_out_borrowed(*maker)
         return any(self._is_borrower[maker] for maker in makers)
 
-    def _rewire(self, step: Step) -> None:
+    def _rewire(self, step: Call) -> None:
         """Wires that are put back together as they were hold what they held."""
         inputs, outputs = _wires(step.inputs), _wires(step.outputs)
         before = [self._on[wire] for wire in inputs]
@@ -93,7 +93,7 @@ class Contents:
             self._undoings[*after, *_sizes(inputs)] = before
         self._on.update(zip(outputs, after, strict=True))
 
-    def _apply(self, step: Step) -> None:
+    def _apply(self, step: Call) -> None:
         bloq, inputs, outputs = step
         site = Site.of(bloq.subbloq if isinstance(bloq, Always) else bloq)
         own = [register.name for register in site.core.signature]

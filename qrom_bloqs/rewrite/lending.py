@@ -43,7 +43,7 @@ class Rewritten(Bloq):
         return f"Rewritten({self.name})"
 
 
-class Borrower(NamedTuple):
+class Loan(NamedTuple):
     """A bloq that needs workspace.
 
     Attributes:
@@ -64,7 +64,7 @@ def unused_name(stem: str, signature: Signature) -> str:
     return stem
 
 
-def lend(borrower: Borrower, lenders: Sequence[QCDType]) -> Rewritten:
+def lend(borrower: Loan, lenders: Sequence[QCDType]) -> Rewritten:
     """The borrower with its workspace taken from wires of the types `lenders`, which come last."""
     bloq, workspace, num_idle = borrower
     stem = unused_name("lender", bloq.signature)

@@ -10,18 +10,17 @@ import sympy
 from qualtran.bloqs.bookkeeping import Always
 
 from qrom_bloqs.costs import count_toffolis
-from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.rewrite.blame import attempt
-from qrom_bloqs.rewrite.lending import Borrower, Rewritten
+from qrom_bloqs.rewrite.lending import Loan, Rewritten
 from qrom_bloqs.rewrite.replace import Plan, Room
 from qrom_bloqs.rewrite.report import Change
 from qrom_bloqs.rewrite.sites import ignores_controls, price
 from qrom_bloqs.rewrite.stand_in import StandIn
-from qrom_bloqs.rewrite.survey import Closed, Level, Node, Spot, Survey
+from qrom_bloqs.rewrite.survey import Closed, Node, Opened, Spot, Survey
 from qrom_bloqs.rewrite.widths import Width, Widths
 from qrom_bloqs.sizes import Size
 
-Edge: TypeAlias = tuple[Level, Spot | Level]
+Edge: TypeAlias = tuple[Opened, Spot | Opened]
 """A child in its parent."""
 
 
@@ -30,12 +29,12 @@ def census(tree: Node | None, refused: set[Edge]) -> tuple[Counter[Spot], set[Sp
     cut_off: set[Spot] = set()
 
     @cache
-    def count(node: Spot | Level) -> Counter[Spot]:
+    def count(node: Spot | Opened) -> Counter[Spot]:
         if isinstance(node, Spot):
             return Counter([node])
         calls: Counter[Spot] = Counter()
         for child, times in Counter(
-            c for c in node.children if isinstance(c, Spot | Level)
+            c for c in node.children if isinstance(c, Spot | Opened)
         ).items():
             if (node, child) in refused:
                 cut_off.update(count(child))
@@ -43,11 +42,11 @@ def census(tree: Node | None, refused: set[Edge]) -> tuple[Counter[Spot], set[Sp
                 calls.update({spot: times * n for spot, n in count(child).items()})
         return calls
 
-    return count(tree) if isinstance(tree, Spot | Level) else Counter(), cut_off
+    return count(tree) if isinstance(tree, Spot | Opened) else Counter(), cut_off
 
 
-class Outcome(NamedTuple):
-    borrower: Borrower | None
+class Rebuilt(NamedTuple):
+    borrower: Loan | None
     changes: list[Change]
 
 
@@ -63,57 +62,56 @@ class Rebuild:
     _peak: Width | None
     _extra_qubits: int
     broken: set[Edge] = attrs.Factory(set)
-    _outcomes: dict[Spot | Level, Outcome] = attrs.Factory(dict)
+    _outcomes: dict[Spot | Opened, Rebuilt] = attrs.Factory(dict)
     _costs: dict = attrs.Factory(dict)
 
-    def outcome(self, node: Node | None, is_root: bool = True) -> Outcome:
+    def outcome(self, node: Node | None, is_root: bool = True) -> Rebuilt:
         if node is None or isinstance(node, Closed):
-            return Outcome(None, list(node.changes if node else ()))
+            return Rebuilt(None, list(node.changes if node else ()))
         if node not in self._outcomes:
-            if isinstance(node, Level):
+            if isinstance(node, Opened):
                 self._outcomes[node] = self._level(node, is_root)
             else:
                 self._outcomes[node] = self._wire(node) if node.site.is_ours else self._spot(node)
         return self._outcomes[node]
 
-    def _spot(self, spot: Spot) -> Outcome:
+    def _spot(self, spot: Spot) -> Rebuilt:
         site, room = spot.site, self._room(spot)
         if spot not in self._plan:
             reason = (
                 f"none of ours is cheaper with {room.dirty} dirty and {room.clean} clean qubits"
             )
             reason += ", together with its adjoint" * site.has_junk
-            return Outcome(None, [Change(spot.bloq, None, site.toffolis, reason=reason)])
+            return Rebuilt(None, [Change(spot.bloq, None, site.toffolis, reason=reason)])
         core, toffolis = self._plan[spot]
         lent = min(core.num_dirty, spot.place.num_idle)
-        borrower = Borrower(site.wrap(core), "dirty" if core.num_dirty else "", lent)
+        borrower = Loan(site.wrap(core), "dirty" if core.num_dirty else "", lent)
         if isinstance(core, StandIn):
             core = (core.adjoint() if site.is_inverted else core).inner
-        return Outcome(borrower, [Change(spot.bloq, core, site.toffolis, toffolis, lent)])
+        return Rebuilt(borrower, [Change(spot.bloq, core, site.toffolis, toffolis, lent)])
 
-    def _wire(self, spot: Spot) -> Outcome:
+    def _wire(self, spot: Spot) -> Rebuilt:
         """One of ours keeps its circuit, and is lent as many qubits as are idle."""
         core, toffolis = spot.site.core, count_toffolis(spot.site.core)
         _, *inner = self._survey.staying_in(spot.bloq, "it is in a consumer", str(spot.bloq))
         if not spot.place.num_idle:
             change = Change(spot.bloq, None, toffolis, reason="no qubit is idle there")
-            return Outcome(None, [change, *inner])
-        is_unlookup = isinstance(core, Unlookup)
-        core = core.with_lent_register() if is_unlookup else attrs.evolve(core, dirty_register=True)
+            return Rebuilt(None, [change, *inner])
+        core = core.with_lent_register()
         lent = min(core.num_dirty, spot.place.num_idle)
         change = Change(spot.bloq, core, toffolis, toffolis, lent)
-        return Outcome(Borrower(spot.site.wrap(core), "dirty", lent), [change, *inner])
+        return Rebuilt(Loan(spot.site.wrap(core), "dirty", lent), [change, *inner])
 
-    def _level(self, level: Level, is_root: bool) -> Outcome:
+    def _level(self, level: Opened, is_root: bool) -> Rebuilt:
         reason = (
             f"opening {level.name} for it would raise the Toffolis or QubitCount, "
             "or show a part that Qualtran cannot count"
         )
-        wanted: dict[int, Borrower] = {}
+        wanted: dict[int, Loan] = {}
         changes: Counter[Change] = Counter()
         for i, child in enumerate(level.children):
-            if isinstance(child, Spot | Level) and (level, child) in self._refused:
-                inside = [child.name] if isinstance(child, Level) else []
+            if isinstance(child, Spot | Opened) and (level, child) in self._refused:
+                inside = [child.name] if isinstance(child, Opened) else []
                 changes.update(self._survey.staying_in(child.bloq, reason, *inside))
                 continue
             borrower, found = self.outcome(child, is_root=False)
@@ -122,32 +120,30 @@ class Rebuild:
         # A lookup may lose what its partner on another level more than gains.
         loss = 0 if is_root else sum(n * change.loss for change, n in changes.items())
         path = () if isinstance(level.bloq, Always) else (level.name,)
-        return Outcome(
+        return Rebuilt(
             self._most_that_fit(level, wanted, loss),
             [attrs.evolve(c, path=(*path, *c.path), calls=c.calls * n) for c, n in changes.items()],
         )
 
-    def _most_that_fit(
-        self, level: Level, wanted: dict[int, Borrower], loss: Size
-    ) -> Borrower | None:
+    def _most_that_fit(self, level: Opened, wanted: dict[int, Loan], loss: Size) -> Loan | None:
         """All the replacements if they keep the promises. Those that do not go into `broken`.
 
         They can fail to, since a bloq may report lower costs than its decomposition has, and since
         lending orders bloqs that were free to run in any order.
         """
 
-        def build(borrowers: dict[int, Borrower]) -> Borrower | None:
+        def build(borrowers: dict[int, Loan]) -> Loan | None:
             circuit, workspace, size = level.schedule.rebuild(borrowers)
             new = Rewritten(level.name, circuit, (workspace,))
             if not self._is_no_worse(new, size, level, loss):
                 return None
-            return Borrower(Always(new) if ignores_controls(level.bloq) else new, workspace, size)
+            return Loan(Always(new) if ignores_controls(level.bloq) else new, workspace, size)
 
         if not wanted or (result := build(wanted)):
             return result if wanted else None
-        taken: dict[int, Borrower] = {}
+        taken: dict[int, Loan] = {}
         for child in dict.fromkeys(level.children[i] for i in wanted):
-            assert isinstance(child, Spot | Level)
+            assert isinstance(child, Spot | Opened)
             more = taken | {i: new for i, new in wanted.items() if level.children[i] is child}
             if better := build(more):
                 taken, result = more, better
@@ -155,7 +151,7 @@ class Rebuild:
                 self.broken.add((level, child))
         return result
 
-    def _is_no_worse(self, new: Rewritten, num_lent: int, old: Level, loss: Size) -> bool:
+    def _is_no_worse(self, new: Rewritten, num_lent: int, old: Opened, loss: Size) -> bool:
         """Where Qualtran cannot count the old bloq, there is no count to raise."""
         toffolis = attempt(lambda: price(old.bloq, self._costs))
         if toffolis is not None:

@@ -1,8 +1,7 @@
-"""What `borrow_idle_qubits` returns, and its account of every lookup."""
+"""The account that `borrow_idle_qubits` gives of every lookup."""
 
 import attrs
-from qualtran import Bloq, CompositeBloq, Signature
-from qualtran.resource_counting import SympySymbolAllocator
+from qualtran import Bloq
 
 from qrom_bloqs.sizes import Size, largest
 
@@ -76,30 +75,3 @@ class Changes(tuple[Change, ...]):
         if totals := [f"{pair[0]} -> {pair[1]} {unit}" for unit, pair in pairs.items() if pair]:
             lines.append(f"In all: {', '.join(totals)}.")
         return "\n".join(lines)
-
-
-@attrs.frozen
-class RewrittenAlgorithm(CompositeBloq):
-    """A composite bloq that also tells, in `changes`, what became of each lookup."""
-
-    changes: Changes = attrs.field(kw_only=True, eq=False, repr=False)
-
-    @classmethod
-    def of(cls, circuit: CompositeBloq, changes: Changes) -> "RewrittenAlgorithm":
-        fields = {field.name: getattr(circuit, field.name) for field in attrs.fields(CompositeBloq)}
-        return cls(**fields, changes=changes)
-
-
-@attrs.frozen
-class Unopened(Bloq):
-    """A bloq and its `changes`, if its registers have symbolic shapes, which fit no composite."""
-
-    bloq: Bloq
-    changes: Changes = attrs.field(eq=False, repr=False)
-
-    @property
-    def signature(self) -> Signature:
-        return self.bloq.signature
-
-    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:
-        return {self.bloq: 1}

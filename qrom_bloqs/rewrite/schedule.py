@@ -24,7 +24,7 @@ from qualtran.bloqs.mcmt import ControlledViaAnd, CtrlSpecAnd
 from qrom_bloqs.gates.flat import REWIRING
 from qrom_bloqs.gates.walker import Ports, walk
 from qrom_bloqs.rewrite.contents import Contents
-from qrom_bloqs.rewrite.lending import Borrower, lend, unused_name
+from qrom_bloqs.rewrite.lending import Loan, lend, unused_name
 from qrom_bloqs.rewrite.sites import Site
 from qrom_bloqs.rewrite.widths import dirty_ends
 from qrom_bloqs.sizes import Size, plain
@@ -123,7 +123,7 @@ class Schedule:
         # A projection makes no promise, as it may be there to discard some addresses.
         return freed | {wire for wire in projected if self._contents.is_zero([wire])}
 
-    def rebuild(self, borrowers: dict[int, Borrower]) -> tuple[CompositeBloq, str, int]:
+    def rebuild(self, borrowers: dict[int, Loan]) -> tuple[CompositeBloq, str, int]:
         """The composite with some steps replaced, and lent the idle wires that they need.
 
         What this level cannot lend comes from outside, through a new last register.

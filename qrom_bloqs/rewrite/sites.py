@@ -18,10 +18,8 @@ from qualtran.bloqs.mcmt import ControlledViaAnd
 from qualtran.resource_counting import QECGatesCost, get_bloq_callee_counts, get_cost_value
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.erasure import Erasure
-from qrom_bloqs.core.lookup import Lookup
+from qrom_bloqs.core.borrower import is_borrower
 from qrom_bloqs.costs import toffolis_in
-from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.tables import Table
@@ -57,7 +55,8 @@ class Site:
 
     @property
     def is_ours(self) -> bool:
-        return isinstance(self.core, Lookup | Unlookup | Erasure)
+        """Whether it is a lookup or an application of ours, which is lent qubits as it is."""
+        return is_borrower(self.core)
 
     @property
     def is_qualtran_lookup(self) -> bool:
@@ -103,7 +102,7 @@ class Site:
 
     @property
     def has_table(self) -> bool:
-        return self.is_ours or isinstance(self.source, QROMBase)
+        return hasattr(self.core, "table") if self.is_ours else isinstance(self.source, QROMBase)
 
     def table(self) -> Table:
         return self.core.table if self.is_ours else Table.from_qualtran(self.source)

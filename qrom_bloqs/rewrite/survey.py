@@ -22,16 +22,16 @@ from qrom_bloqs.tables import Table
 
 @attrs.frozen(eq=False)
 class Spot:
-    """A lookup that can be replaced or lent qubits, in one place."""
+    """One place of a lookup to replace, with its table, or of a bloq of ours to lend qubits."""
 
     bloq: Bloq
     place: Place
     site: Site
-    table: Table
+    table: Table = attrs.field(default=None)
 
 
 @attrs.frozen(eq=False)
-class Level:
+class Opened:
     """An opened bloq. It has a child for each step, or None for a step with no lookup."""
 
     bloq: Bloq
@@ -47,7 +47,7 @@ class Closed(NamedTuple):
     changes: tuple[Change, ...]
 
 
-Node: TypeAlias = Spot | Level | Closed
+Node: TypeAlias = Spot | Opened | Closed
 
 
 class Survey:
@@ -84,10 +84,10 @@ class Survey:
         site = Site.of(bloq)
         if not site.is_ours or not _is_reported(bloq):
             return self._close(bloq, "it is in a consumer", str(bloq))
-        if is_symbolic(site.core.num_dirty, site.core.table):
+        if is_symbolic(site.core.num_dirty, *site.core.signature):
             return self._close(bloq, "its sizes are symbolic")
         self.fixed += self._lookups_in(bloq)
-        return Spot(bloq, place, site, site.table())
+        return Spot(bloq, place, site)
 
     def _theirs(self, bloq: Bloq, place: Place) -> Node:
         site = Site.of(bloq)
@@ -131,7 +131,7 @@ class Survey:
         ]
         if not any(child != Closed(()) for child in children if child is not None):
             return self._close(bloq, f"it is not in the decomposition of {name}", name)
-        return Level(bloq, place, name, schedule, children)
+        return Opened(bloq, place, name, schedule, children)
 
     def _close(self, bloq: Bloq, reason: str, *path: str) -> Closed:
         self.fixed += self._lookups_in(bloq)

@@ -11,6 +11,7 @@ from qualtran.bloqs.data_loading.qroam_clean import QROAMCleanAdjointWrapper
 from qualtran.bloqs.data_loading.select_swap_qrom import SelectSwapQROM
 from qualtran.resource_counting import QubitCount
 
+from qrom_bloqs.core.borrower import num_allocated_dirty
 from qrom_bloqs.rewrite.blame import attempt
 from qrom_bloqs.rewrite.sites import Site
 from qrom_bloqs.sizes import Size, largest
@@ -71,7 +72,7 @@ def num_borrowed(bloq: Bloq) -> Size:
         return largest(0, *dirty_ends(instance.bloq for instance in bloq.bloq_instances))
     site = Site.of(bloq)
     if site.is_ours:
-        return 0 if site.core.dirty_register else site.core.num_dirty
+        return num_allocated_dirty(site.core)
     if isinstance(site.core, SelectSwapQROM) and site.core.use_dirty_ancilla:
         return math.prod(site.core.block_sizes) * sum(site.core.target_bitsizes)
     return 0

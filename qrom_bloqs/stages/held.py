@@ -98,7 +98,7 @@ class Divide(GridStage):
 
 
 @attrs.frozen
-class Products(GridStage):
+class HeldProducts(GridStage):
     """Compute products into a new register, one Toffoli each, or erase them for none."""
 
     erase: bool = False
@@ -123,7 +123,7 @@ class Products(GridStage):
 
 
 @attrs.frozen
-class Flags(Products):
+class Flags(HeldProducts):
     """The products of the column's bits. Any function of the column is a parity of these."""
 
     address_part = "column"
@@ -137,7 +137,7 @@ class Flags(Products):
 
 
 @attrs.frozen
-class Rails(Products):
+class Rails(HeldProducts):
     """Each bit of the target times each product of w's bits, which makes a narrow word wide."""
 
     address_part = "w"

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -17,9 +17,10 @@ from qualtran import (
     Soquet,
     SoquetT,
 )
-from qualtran.drawing import Circle, WireSymbol
+from qualtran.drawing import Circle, TextBox, WireSymbol
 from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 
+from qrom_bloqs.costs import priced
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.gates.to_bloqs import join_bits, number_wires, split_bits
 from qrom_bloqs.sizes import Size, plain
@@ -28,13 +29,13 @@ from qrom_bloqs.stages.base import UNTOUCHED, GateStage, Stage, box_symbol
 
 @attrs.frozen
 class Rewired(Stage):
-    """A smaller lookup or erasure, on some of the qubits.
+    """A smaller bloq, such as a lookup, on chosen qubits of a larger bloq's registers.
 
     A qubit is allocated when it is first needed, and freed if no register is left to hold it.
 
     Attributes:
-        lookup: The smaller one. It borrows nothing from outside.
-        registers: Those of the larger one.
+        lookup: The smaller bloq. It borrows nothing from outside.
+        registers: The registers of the larger bloq.
         qubits: The qubits of `lookup`'s registers in order, or None if sizes are symbolic.
         num_spare: Clean qubits to allocate, which are numbered after the registers.
         label: The name of the box.
@@ -63,17 +64,34 @@ class Rewired(Stage):
         runs = tuple(range(q, q + 1) for q in qubits)
         return cls(lookup, registers, runs, label=label, **fields)
 
+    @classmethod
+    def placed(
+        cls,
+        lookup: Bloq,
+        registers: Iterable[Register],
+        choose: Callable[[Wires], Wires] | None,
+        label: str = "",
+        **fields: Any,
+    ) -> Self:
+        """`by_name`, on the wires that `choose` picks from ours. With symbols it is not called."""
+        registers = tuple(registers)
+        if choose is None or any(r.is_symbolic() for r in (*registers, *lookup.signature)):
+            return cls(lookup, registers, None, label=label, **fields)
+        return cls.by_name(
+            lookup, registers, choose(number_wires(registers, 0)[0]), label, **fields
+        )
+
     @cached_property
     def signature(self) -> Signature:
         return Signature(self.registers)
 
     @property
     def num_toffolis(self) -> Size:
-        return self.lookup.num_toffolis
+        return priced(self.lookup).num_toffolis
 
     @property
     def num_clean(self) -> Size:
-        return plain(self.num_spare + self.lookup.num_clean)
+        return plain(self.num_spare + priced(self.lookup).num_clean)
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         if self.qubits is None:
@@ -131,6 +149,25 @@ class Narrowed(Rewired):
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         return box_symbol(self, reg, self.reads)
+
+
+@attrs.frozen
+class Lent(Rewired):
+    """A bloq whose `dirty` register is filled from other registers, which come last."""
+
+    @classmethod
+    def of(cls, borrower: Bloq, lenders: Sequence[Register]) -> Self:
+        registers = *(r for r in borrower.signature if r.name != "dirty"), *lenders
+        return cls.placed(
+            borrower,
+            registers,
+            lambda wires: {"dirty": [w for r in lenders for w in wires[r.name]]},
+        )
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg is None or reg.name != "dirty" and reg in self.lookup.signature:
+            return self.lookup.wire_symbol(reg, idx)
+        return TextBox("dirty")
 
 
 @attrs.frozen(cache_hash=True)

@@ -1,5 +1,6 @@
 """Checking the real gates at real size."""
 
 from qrom_bloqs.verification.check import Report, VerificationError, verify
+from qrom_bloqs.verification.request import VerifyRequest
 
-__all__ = ["Report", "VerificationError", "verify"]
+__all__ = ["Report", "VerifyRequest", "VerificationError", "verify"]

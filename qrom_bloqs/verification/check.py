@@ -10,14 +10,12 @@ from qualtran.bloqs.data_loading.qrom import QROM
 
 from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.lookup import Lookup
-from qrom_bloqs.core.turned import count_copies, group_turned, turned_targets
-from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.errors import InputTypeError, InputValueError
 from qrom_bloqs.lookups.unlookup import Unlookup
 from qrom_bloqs.progress import progress as progress_bar
+from qrom_bloqs.simulation.turned import count_copies, group_turned, turned_targets
 from qrom_bloqs.size_limits import GATES
 from qrom_bloqs.sizes import as_number
-from qrom_bloqs.states.circuit import Preparation
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.sparse import SparseTable, count_keys
 from qrom_bloqs.verification.addresses import (
@@ -34,7 +32,7 @@ from qrom_bloqs.verification.outcomes import (
     with_drawn_outcomes,
 )
 from qrom_bloqs.verification.report import Report, SparseReport, VerificationError
-from qrom_bloqs.verification.states import check_state
+from qrom_bloqs.verification.request import VerifyRequest
 from qrom_bloqs.verification.trials import Batch, target_registers
 
 TRIALS = 32
@@ -78,8 +76,9 @@ def verify(
     model, _ = with_plain_controls(bloq)
     limit = None if max_addresses is None else as_number(max_addresses, "max_addresses")
     rng = random.Random(as_number(seed, "seed", minimum=0))
-    if isinstance(model, Preparation):
-        return check_state(bloq, model, limit, rng, progress)
+    request = VerifyRequest(bloq, limit, rng, progress)
+    if hasattr(model, "_verify_"):
+        return model._verify_(request)
     table = _table_of(model)
     try:
         circuit = MarkedCircuit(bloq, skip_consumers)
@@ -92,7 +91,7 @@ def verify(
             "The circuit for all outcomes is too large to run, so these are the circuits of "
             f"{SAMPLED_OUTCOMES} sampled outcomes."
         )
-    report = check_circuit(bloq, table, circuit, limit, rng, progress)
+    report = check_circuit(request, table, circuit)
 
     if isinstance(model, Unlookup | Erasure) and report.num_past_end:
         notes.append(
@@ -111,15 +110,9 @@ def verify(
     return attrs.evolve(report, notes=tuple(notes))
 
 
-def check_circuit(
-    bloq: Bloq,
-    table: Table,
-    circuit: MarkedCircuit,
-    limit: int | None,
-    rng: random.Random,
-    progress: bool,
-) -> Report:
-    num_gates, toffolis = circuit.count_gates(), count_toffolis(bloq)
+def check_circuit(request: VerifyRequest, table: Table, circuit: MarkedCircuit) -> Report:
+    bloq, limit, rng, progress = request
+    num_gates = circuit.count_gates()
     x_basis = _starts_with_hadamards(circuit.model, table, circuit)
     num_entries = count_keys(table)
     if limit is None:
@@ -158,8 +151,7 @@ def check_circuit(
                     f"{bloq} fails at address {address}: {failure[1]}.", address
                 )
     met = batch.lanes.toffolis + circuit.skipped_toffolis
-    if met != toffolis:
-        raise VerificationError(f"{bloq} ran {met} Toffolis, but its call graph has {toffolis}.")
+    request.require_toffolis(met)
     if isinstance(table, SparseTable):
         others = tuple((kind, len(addresses)) for kind, addresses in kinds.items())
         figures = num_entries, len(inside), 0, trials, met, circuit.num_qubits
@@ -172,7 +164,7 @@ def _table_of(bloq: object) -> Table:
     if not isinstance(bloq, Lookup | Unlookup | Erasure | QROM):
         raise InputTypeError(
             f"verify cannot check {bloq}: it knows what lookups, phase lookups, streaming lookups "
-            "and unlookups should do, and no other bloqs."
+            "and unlookups should do, and what our other planners return, but no other bloqs."
         )
     table = Table.from_qualtran(bloq) if isinstance(bloq, QROM) else bloq.table
     if not table.has_data:

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from qualtran import Bloq, Register, Side
 
 from qrom_bloqs.core.lookup import PhaseLookup
-from qrom_bloqs.core.turned import Turned, run_turned
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Gate, Wires
-from qrom_bloqs.gates.lanes import Lanes, to_lanes
 from qrom_bloqs.lookups.streaming import StreamingQROM
+from qrom_bloqs.simulation.lanes import Lanes, to_lanes
+from qrom_bloqs.simulation.turned import Turned, run_turned
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import Checkpoint, MarkedCircuit, cannot_check_consumer
 from qrom_bloqs.verification.expected import expected_at

@@ -8,7 +8,7 @@ import pytest
 
 from qrom_bloqs import to_cirq
 from qrom_bloqs.gates.kinds import COSTS_TOFFOLI, Gate, Kind
-from qrom_bloqs.gates.lanes import Lanes
+from qrom_bloqs.simulation.lanes import Lanes
 from tests.helpers import toffolis
 
 UNITARY = [kind for kind in Kind if kind.value.signature.thru_registers_only]

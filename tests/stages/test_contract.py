@@ -11,8 +11,8 @@ from qualtran import Signature
 from qrom_bloqs import to_cirq
 from qrom_bloqs.core.figure import unroll
 from qrom_bloqs.gates.kinds import Gate, Kind, tally, undo
-from qrom_bloqs.gates.lanes import Lanes
 from qrom_bloqs.planning.methods import CIRCUITS
+from qrom_bloqs.simulation.lanes import Lanes
 from qrom_bloqs.stages.adder import add
 from qrom_bloqs.stages.base import GateStage, Stage
 from tests.helpers import random_table, toffolis

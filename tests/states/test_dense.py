@@ -12,9 +12,9 @@ from qualtran.bloqs.state_preparation import StatePreparationViaRotations
 from qualtran.symbolics import Shaped
 
 import qrom_bloqs as qb
+from qrom_bloqs.applications.rotations.adder import AddAngle
 from qrom_bloqs.drawing import draw_score
 from qrom_bloqs.gates.to_bloqs import number_wires
-from qrom_bloqs.states.rotation import AddAngle
 from tests.helpers import counted_gates, flattened_gates, qubits, toffolis, workloads
 from tests.states.helpers import as_vector, complex_state, normalised, real_state, run
 

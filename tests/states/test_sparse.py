@@ -8,9 +8,9 @@ import pytest
 from qualtran import Side, testing
 
 import qrom_bloqs as qb
+from qrom_bloqs.applications.states.circuit import DensePreparation
+from qrom_bloqs.applications.states.sparse import Sign, SparsePreparation
 from qrom_bloqs.gates.kinds import Kind
-from qrom_bloqs.states.circuit import DensePreparation
-from qrom_bloqs.states.sparse import Sign, SparsePreparation
 from tests.helpers import qubits, toffolis, workloads
 from tests.states.helpers import as_vector, complex_state, real_state, run
 

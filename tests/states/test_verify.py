@@ -8,11 +8,11 @@ from qualtran.bloqs.basic_gates import Hadamard
 from qualtran.symbolics import Shaped
 
 import qrom_bloqs as qb
+from qrom_bloqs.applications.rotations.adder import AddAngle, Turn
+from qrom_bloqs.applications.rotations.frame import Frame
 from qrom_bloqs.gates.kinds import Gate, Kind
 from qrom_bloqs.lookups.held import HeldLoader
 from qrom_bloqs.lookups.unlookup.fixup import Conditioned
-from qrom_bloqs.states.frame import Frame
-from qrom_bloqs.states.rotation import AddAngle, Turn
 from tests.states.helpers import complex_state, real_state, run
 
 prepare = qb.best_state_preparation
@@ -104,7 +104,7 @@ def test_flags_that_are_wrong_only_past_the_end_fail(monkeypatch):
     monkeypatch.setattr(Frame, "flags", unclamped)
     with pytest.raises(qb.VerificationError):
         qb.verify(swept())
-    monkeypatch.setattr("qrom_bloqs.verification.states.OTHER_PATHS", 0)
+    monkeypatch.setattr("qrom_bloqs.applications.states.check.OTHER_PATHS", 0)
     qb.verify(swept())
 
 

@@ -8,9 +8,9 @@ import pytest
 
 import qrom_bloqs as qb
 from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Kind
-from qrom_bloqs.gates.lanes import Lanes
 from qrom_bloqs.gates.writer import Writer
 from qrom_bloqs.planning import hashed as hashed_planning
+from qrom_bloqs.simulation.lanes import Lanes
 from qrom_bloqs.stages import Select
 from qrom_bloqs.tables import Bits
 from tests.helpers import random_mapping, random_table

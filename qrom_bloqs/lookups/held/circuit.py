@@ -4,19 +4,17 @@ from functools import cached_property
 from typing import Self
 
 import attrs
-import numpy as np
-from qualtran import Bloq, BloqBuilder, Register, Side, Signature, SoquetT
-from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
+from qualtran import Bloq, Register, Side
 
 from qrom_bloqs.core.construction import Construction
 from qrom_bloqs.core.figure import Figure
-from qrom_bloqs.core.wiring import add_by_name, allocate
+from qrom_bloqs.core.row import Row
 from qrom_bloqs.gates.flat import Measuring
 from qrom_bloqs.lookups.clean.circuit import under_flags
 from qrom_bloqs.lookups.unlookup.fixup import Fixup
 from qrom_bloqs.sizes import Size, largest, plain
 from qrom_bloqs.stages import Layout
-from qrom_bloqs.stages.base import Stage, register
+from qrom_bloqs.stages.base import register
 from qrom_bloqs.stages.grid import Grid
 from qrom_bloqs.stages.transversal import Forget, Measure
 from qrom_bloqs.tables import Table
@@ -79,7 +77,7 @@ class HeldLookup(Construction):
 
 
 @attrs.frozen
-class HeldLoader(Stage):
+class HeldLoader(Row):
     """A `HeldLookup` into new targets. Its adjoint erases them under the same flags.
 
     Attributes:
@@ -93,32 +91,14 @@ class HeldLoader(Stage):
 
     label = "Load"
 
-    @cached_property
-    def signature(self) -> Signature:
+    def forward_registers(self) -> list[Register]:
         targets = self.lookup.table.target_registers
-        return Signature(
+        return [
             attrs.evolve(r, side=Side.RIGHT) if r in targets else r for r in self.lookup.signature
-        )
+        ]
 
-    @property
-    def num_toffolis(self) -> Size:
-        return self.lookup.num_toffolis
-
-    @property
-    def num_clean(self) -> Size:
-        return self.lookup.num_clean
-
-    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
-        for target in self.lookup.table.target_registers:
-            soqs[target.name] = allocate(bb, target)
-        add_by_name(bb, self.lookup, soqs)
-        return soqs
-
-    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:
-        return {self.lookup: 1}
-
-    def my_static_costs(self, cost_key: CostKey) -> Size:
-        return self.lookup.my_static_costs(cost_key)
+    def forward_stages(self) -> list[Bloq]:
+        return [self.lookup]
 
     def with_control(self) -> "HeldLoader":
         """The same under flags that have a control for one more factor."""
@@ -131,7 +111,7 @@ class HeldLoader(Stage):
 
 
 @attrs.frozen
-class HeldErasure(Stage, Measuring):
+class HeldErasure(Row, Measuring):
     """Erase the word of a `HeldLoader`: measure it, and remove the sign under the same flags.
 
     It cancels the loader wherever the address's column is one of the grid's, if the table fills
@@ -142,12 +122,10 @@ class HeldErasure(Stage, Measuring):
 
     label = "Erase"
 
-    @cached_property
-    def signature(self) -> Signature:
-        return self.loader.signature.adjoint()
+    def forward_registers(self) -> list[Register]:
+        return list(self.loader.signature.adjoint())
 
-    @cached_property
-    def _stages(self) -> list[Bloq]:
+    def forward_stages(self) -> list[Bloq]:
         lookup, signs = self.loader.lookup, self.loader.signs
         if signs is None:
             return [lookup]
@@ -156,32 +134,12 @@ class HeldErasure(Stage, Measuring):
         return [Measure(layout), fixup, Forget(layout)]
 
     @property
-    def num_toffolis(self) -> Size:
-        return sum(stage.num_toffolis for stage in self._stages)
-
-    @property
     def num_clean(self) -> Size:
-        """The clean ancillas beyond the measured qubits."""
+        """The ancillas beyond the measured qubits, in a form that is never negative in symbols."""
         lookup, signs = self.loader.lookup, self.loader.signs
         if signs is None:
             return lookup.num_clean
         return plain(largest(signs.table_ancillas, lookup.table.word_size) - lookup.table.word_size)
-
-    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
-        for stage in self._stages:
-            add_by_name(bb, stage, soqs)
-        for target in self.loader.lookup.table.target_registers:
-            for soq in np.ravel(soqs.pop(target.name, [])):
-                bb.free(soq)
-        return soqs
-
-    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:
-        return dict.fromkeys(self._stages, 1)
-
-    def my_static_costs(self, cost_key: CostKey) -> Size:
-        if isinstance(cost_key, QubitCount):
-            return plain(sum(r.total_bits() for r in self.signature) + self.num_clean)
-        return NotImplemented
 
     def without_measurements(self) -> Bloq:
         return HeldErasure(HeldLoader(self.loader.lookup, None))

@@ -56,7 +56,7 @@ def _make(request: Request, parts: list[tuple[Size, DenseQROM]]) -> Lookup:
     return request.make(block_size=slices[0].block_size, num_dirty=dirty, slices=slices)
 
 
-class _Search:
+class _SliceSearch:
     def __init__(self, request: Request) -> None:
         self._request, self._b = request, request.table.word_size
         self._controls = min(request.num_controls, 1)
@@ -145,7 +145,7 @@ class _Search:
 
 def _families(request: Request) -> list[Family]:
     # If none fits, offer the one with the fewest qubits, for the error to name.
-    while (best := _Search(request).cheapest()) is None:
+    while (best := _SliceSearch(request).cheapest()) is None:
         fewest = {"num_slices": min(request.table.word_size, 2)}  # Two make a pool.
         request = request._replace(options=request.options or fewest)
         if request.clean_budget is None:

@@ -22,7 +22,7 @@ from qrom_bloqs.gates.flat import Measuring
 from qrom_bloqs.gates.kinds import Gate, Kind
 from qrom_bloqs.lookups.solved.choices import best_solution, keys_and_words
 from qrom_bloqs.lookups.solved.solution import Solution
-from qrom_bloqs.lookups.solved.stages import Helpers, Mix, Products, Unwind
+from qrom_bloqs.lookups.solved.stages import Helpers, MixWord, Products, Unwind
 from qrom_bloqs.sizes import Size, planned_controls
 from qrom_bloqs.stages.base import register
 from qrom_bloqs.stages.products import bitsize_of
@@ -66,7 +66,7 @@ class _OnSolution(Construction):
 
     @property
     def _mix(self) -> list[Bloq]:
-        return [Mix(self.layout, self._solution)] if self.solution.mix else []
+        return [MixWord(self.layout, self._solution)] if self.solution.mix else []
 
     @property
     def _helpers(self) -> list[Bloq]:

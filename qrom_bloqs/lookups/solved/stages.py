@@ -114,11 +114,12 @@ class Helpers(_SolvedStage):
 
 
 @attrs.frozen
-class Mix(_SolvedStage):
+class MixWord(_SolvedStage):
     """The CNOTs that turn the target's parities into the word."""
 
     backwards: bool = False
 
+    label = "Mix"
     inverse_field = "backwards"
 
     @cached_property

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import attrs
-from qualtran import Register, Side
+from qualtran import Register
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.construction import Construction
@@ -17,13 +17,14 @@ from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.planned import PlannedLookup
 from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.core.width import count_ancillas_of
 from qrom_bloqs.gates.kinds import Wires
 from qrom_bloqs.gates.to_bloqs import number_wires
 from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.lookups.sparse.hashing import Hash
-from qrom_bloqs.lookups.sparse.stages import Add, Compare, CopyWord, Mix
+from qrom_bloqs.lookups.sparse.stages import Add, Compare, CopyWord, MixAddress
 from qrom_bloqs.lookups.unlookup.ways import plan_erasures
-from qrom_bloqs.sizes import Size, largest, plain
+from qrom_bloqs.sizes import Size, largest
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.base import Stage, made, register
 from qrom_bloqs.stages.layout import address_wires
@@ -53,7 +54,7 @@ class _Hashed(Construction):
     def _figure(self) -> list[Stage]:
         layout, index = self.layout, register("index", self.hash.index_bits)
         shift = self._part("Shift", self.shifts.as_part(), [], made(index), self._bucket)
-        before: list[Stage] = [Mix(layout, self.hash), shift, Add(layout, self.hash)]
+        before: list[Stage] = [MixAddress(layout, self.hash), shift, Add(layout, self.hash)]
         if self.checks is not None:
             word = register("word", self.table.word_size if self.words is None else 0)
             loaded = made([*register("check", self.hash.check_bits), *word])
@@ -107,12 +108,8 @@ class _Hashed(Construction):
 
     @cached_property
     def stage_ancillas(self) -> Size:
-        held, peaks = 0, [0]
-        for stage in self._figure:
-            held += sum(r.total_bits() for r in stage.signature if r.side is Side.RIGHT)
-            peaks.append(plain(held + stage.num_clean))
-            held -= sum(r.total_bits() for r in stage.signature if r.side is Side.LEFT)
-        return largest(*peaks)
+        inputs = [r for r in self.stage_registers if r.name != "dirty"]
+        return count_ancillas_of(self._figure, inputs, sum(r.total_bits() for r in inputs))
 
     @cached_property
     def stage_toffolis(self) -> Size:

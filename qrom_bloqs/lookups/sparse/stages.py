@@ -49,8 +49,10 @@ class HashStage(LayoutStage):
 
 
 @attrs.frozen
-class Mix(HashStage):
+class MixAddress(HashStage):
     """CNOTs within the address, which spread the keys over the buckets and offsets."""
+
+    label = "Mix"
 
     @cached_property
     def signature(self) -> Signature:

@@ -17,14 +17,14 @@ from qualtran.bloqs.basic_gates import CNOT, CZ
 from qualtran.simulation.classical_sim import ClassicalValT
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.banks import NOTHING, Banks, Packet
 from qrom_bloqs.core.choices import Choices
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop, unroll
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.costs import Counted, Priced
 from qrom_bloqs.errors import InputValueError
-from qrom_bloqs.lookups.select_copy import SelectCopyQROM
-from qrom_bloqs.lookups.sequential import repeated
+from qrom_bloqs.lookups.paper.banks import NOTHING, Banks, Packet
+from qrom_bloqs.lookups.paper.select_copy import SelectCopyQROM
+from qrom_bloqs.lookups.paper.sequential import repeated
 from qrom_bloqs.lookups.streaming.consumers import Gated, other_registers
 from qrom_bloqs.lookups.streaming.tables import (
     last_table,

@@ -8,7 +8,7 @@ from qualtran import Bloq
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.errors import InputTypeError, InputValueError
-from qrom_bloqs.lookups.sequential import count_tables
+from qrom_bloqs.lookups.paper.sequential import count_tables
 from qrom_bloqs.size_limits import YIELDED
 from qrom_bloqs.sizes import Size, Sizes
 from qrom_bloqs.tables import Table

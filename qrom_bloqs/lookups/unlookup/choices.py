@@ -15,7 +15,7 @@ from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.errors import InputTypeError
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup
-from qrom_bloqs.lookups.select_copy import SelectCopyPhaseLookup
+from qrom_bloqs.lookups.paper.select_copy import SelectCopyPhaseLookup
 from qrom_bloqs.lookups.unlookup.degrees import require_declared_degrees
 from qrom_bloqs.sizes import Size, as_budget, plain, planned_controls
 from qrom_bloqs.stages.products import bitsize_of

@@ -89,9 +89,9 @@ class Unlookup(Bloq):
     lookup: WordLookup | QROM | SelectSwapQROM
     _plan: PhaseLookup | None = attrs.field(init=False)
     _num_lent: Size = attrs.field(init=False, repr=False)
-    _num_borrowed: Size | None = attrs.field(init=False, repr=False)
+    _num_borrowed: Size | None = attrs.field(default=None, init=False, repr=False)
     every_address: bool = attrs.field(default=False, repr=False)
-    _shortcut: Erasure | None = attrs.field(init=False, repr=False)
+    _shortcut: Erasure | None = attrs.field(default=None, init=False, repr=False)
     _request: _Request = attrs.field(default=_Request(), alias="_request", eq=False, repr=False)
 
     get_ctrl_system = native_controls

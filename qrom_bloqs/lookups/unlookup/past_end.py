@@ -9,11 +9,11 @@ from qualtran import Bloq
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.lookup import WordLookup
-from qrom_bloqs.core.turned import Turned, group_turned, run_turned
 from qrom_bloqs.errors import LimitError
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.kinds import Gate
-from qrom_bloqs.gates.lanes import Lanes, from_lanes, to_lanes
+from qrom_bloqs.simulation.lanes import Lanes, from_lanes, to_lanes
+from qrom_bloqs.simulation.turned import Turned, group_turned, run_turned
 from qrom_bloqs.sizes import ceil_log2
 from qrom_bloqs.tables import BitArray, Table
 

@@ -1,36 +1,15 @@
 """The angles that make a state, their words, and the state that those words make."""
 
 import math
-from typing import NamedTuple
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from qrom_bloqs.applications.rotations.words import FLOAT_BITS, LEAST_BITS, Words
 from qrom_bloqs.errors import InputValueError
-from qrom_bloqs.sizes import Size
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.encoding import angles_to_words
-
-LEAST_BITS = 2
-"""Enough for a quarter turn, so that an amplitude of 0 stays 0."""
-
-FLOAT_BITS = 52
-"""A float has no more bits of a turn to give, so a wider gradient's lowest bits stay unused."""
-
-
-class Words(NamedTuple):
-    """The table of one level, without the low bits that are 0 in every word.
-
-    Attributes:
-        level: Its index, which is also the number of qubits that address the table.
-        table: The words.
-        lowest: The gradient's bit to which their lowest bit is added.
-    """
-
-    level: int
-    table: Table
-    lowest: Size
 
 
 @attrs.frozen(eq=False)

@@ -10,18 +10,18 @@ from functools import cached_property
 import attrs
 from qualtran import Bloq, Register, Signature
 
+from qrom_bloqs.applications.rotations.level import Level
+from qrom_bloqs.applications.states.circuit import Preparation, in_turn
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out
 from qrom_bloqs.gates.to_bloqs import number_wires
 from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.lookups.sparse import Hash
-from qrom_bloqs.lookups.sparse.stages import Add, HashStage, Mix
+from qrom_bloqs.lookups.sparse.stages import Add, HashStage, MixAddress
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages import Layout
 from qrom_bloqs.stages.adder import carry_out
 from qrom_bloqs.stages.base import made, register
 from qrom_bloqs.stages.rewired import Narrowed
-from qrom_bloqs.states.circuit import Preparation, in_turn
-from qrom_bloqs.states.level import Level
 from qrom_bloqs.tables import Table
 
 
@@ -76,7 +76,7 @@ class SparsePreparation(Preparation):
     def inner_name(self, name: str) -> str:
         return "selection" if name == "target_state" else super().inner_name(name)
 
-    def figure(self) -> list[Bloq]:
+    def forward_stages(self) -> list[Bloq]:
         layout = Layout(Table.from_bitsize(2**self.num_qubits, 1), 1)
         index, key = register("index", self.hash.index_bits), list(layout.table.selection_registers)
         add = Add(layout, self.hash)
@@ -87,19 +87,20 @@ class SparsePreparation(Preparation):
             *([Sign(layout, self.hash)] if self.hash.modulus != 1 else []),
             add.adjoint(),
             self._load(self.shifts, "Shift", key, index).adjoint(),
-            Mix(layout, self.hash).adjoint(),
+            MixAddress(layout, self.hash).adjoint(),
             *self._flip(key, self.idle[1], if_on=False),
         ]
 
     def _load(self, loader: Loader, label: str, read: list[Register], word: list[Register]) -> Bloq:
-        """It reads the top of one register, and borrows the rest and the gradient first."""
+        """A loader that reads the top of one register, and borrows the rest of it first."""
         used = loader.table.selection_bitsizes[0]
-        lent = register("phase_gradient", self.phase_bitsize if loader.num_dirty else 0)
-        num_idle = read[0].bitsize - used + self.phase_bitsize
-        lent += register("dirty", max(loader.num_dirty - num_idle, 0))
-        registers = *read, *made(word), *lent
-        wires, _ = number_wires(registers, 0)
-        address = wires[read[0].name]
-        dirty = [*address[used:], *(wire for r in lent for wire in wires[r.name])]
-        own = {"selection": address, "target0_": wires[word[0].name], "dirty": dirty}
-        return Narrowed.by_name(loader, registers, own, label, reads="bucket")
+        lacking = register("dirty", max(loader.num_dirty - read[0].bitsize + used, 0))
+
+        def choose(wires: Wires) -> Wires:
+            address = wires[read[0].name]
+            dirty = [*address[used:], *wires.get("dirty", ())]
+            return {"selection": address, "target0_": wires[word[0].name], "dirty": dirty}
+
+        return Narrowed.placed(
+            loader, [*read, *made(word), *lacking], choose, label, reads="bucket"
+        )

@@ -7,12 +7,12 @@ from functools import cached_property
 import attrs
 from qualtran import Bloq, BloqBuilder, Register, Side, Signature, SoquetT
 
+from qrom_bloqs.applications.rotations.frame import Frame
+from qrom_bloqs.core.row import Row
 from qrom_bloqs.core.wiring import add_by_name, join, split
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, inverse, tally, undo
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.base import GateStage, made, register
-from qrom_bloqs.states.frame import Frame
-from qrom_bloqs.states.row import Row
 
 
 @attrs.frozen

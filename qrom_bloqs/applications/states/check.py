@@ -3,23 +3,22 @@
 import math
 import random
 from collections.abc import Iterator
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 from qualtran import Bloq
 
-from qrom_bloqs.core.turned import count_copies, group_turned
-from qrom_bloqs.costs import count_toffolis
-from qrom_bloqs.errors import InputValueError
+from qrom_bloqs.applications.rotations.paths import LevelCircuit, Path, PathBatch
+from qrom_bloqs.applications.states.amplitudes import Amplitudes
+from qrom_bloqs.applications.states.angles import Angles
 from qrom_bloqs.progress import progress as progress_bar
-from qrom_bloqs.states.amplitudes import Amplitudes
-from qrom_bloqs.states.angles import Angles
-from qrom_bloqs.states.circuit import Preparation
+from qrom_bloqs.simulation.turned import count_copies, group_turned
 from qrom_bloqs.verification.circuit import MarkedCircuit, with_progress
 from qrom_bloqs.verification.outcomes import has_too_many_terms, with_drawn_outcomes
-from qrom_bloqs.verification.paths import LevelCircuit, Path, PathBatch
 from qrom_bloqs.verification.report import Report, VerificationError
+from qrom_bloqs.verification.request import VerifyRequest
 
 BATCH_SIZE = 1 << 14
 OTHER_PATHS = 256
@@ -52,14 +51,11 @@ class StateReport(Report):
         return "\n".join([*lines, *self.notes])
 
 
-def check_state(
-    bloq: Bloq, model: Preparation, limit: int | None, rng: random.Random, progress: bool
-) -> StateReport:
-    """`model` is the bloq with plain controls."""
+def check_state(request: VerifyRequest, model: Any) -> StateReport:
+    """`model` is the `Preparation` that the request's bloq should act as."""
+    bloq, limit, rng, progress = request
     if (amplitudes := model.amplitudes) is None:
-        raise InputValueError(
-            f"verify cannot check {bloq}, which has only sizes. Give it amplitudes."
-        )
+        raise request.no_data("amplitudes")
     circuit: MarkedCircuit = LevelCircuit(bloq)
     notes = []
     if has_too_many_terms(circuit):
@@ -82,8 +78,7 @@ def check_state(
 
     trials = min(max(BATCH_SIZE // len(paths), 2), 16)
     found, met = _run(bloq, circuit, paths, np.array(expected), trials, rng, progress)
-    if met != (toffolis := count_toffolis(bloq)):
-        raise VerificationError(f"{bloq} ran {met} Toffolis, but its call graph has {toffolis}.")
+    request.require_toffolis(met)
     made = found[: len(chosen)].conj() if model.inverse else found[: len(chosen)]
     inside = np.linalg.norm(made - amplitudes.values[chosen]) * math.sqrt(len(support) / len(made))
     distance = math.hypot(inside, np.linalg.norm(amplitudes.values[rounded == 0]))
@@ -98,7 +93,7 @@ def check_state(
     return StateReport(str(bloq), *sizes, tuple(notes), distance=distance)
 
 
-def _state_paths(model: Preparation, amplitudes: Amplitudes, positions: list[int]) -> list[Path]:
+def _state_paths(model: Any, amplitudes: Amplitudes, positions: list[int]) -> list[Path]:
     """From 0 to each of these basis states, or for an adjoint, back."""
     on, keys = (1 << model.num_controls) - 1, amplitudes.basis_states
     if model.inverse:
@@ -106,9 +101,7 @@ def _state_paths(model: Preparation, amplitudes: Amplitudes, positions: list[int
     return [Path(0, i, keys[i], on) for i in positions]
 
 
-def _other_paths(
-    model: Preparation, length: int, rng: random.Random
-) -> Iterator[tuple[Path, complex]]:
+def _other_paths(model: Any, length: int, rng: random.Random) -> Iterator[tuple[Path, complex]]:
     """Paths from other inputs or with a control off, and their amplitudes. NaN stands for any."""
     on = (1 << model.num_controls) - 1
     for _ in range(OTHER_PATHS):

@@ -13,12 +13,12 @@ import sympy
 from qualtran import Bloq, bloq_example
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.banks import NOTHING, Banks, Packet
 from qrom_bloqs.core.choices import Choices, Request
 from qrom_bloqs.core.figure import ANY_ROUND, Figure, Loop
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import Family, only
 from qrom_bloqs.errors import InputValueError
+from qrom_bloqs.lookups.paper.banks import NOTHING, Banks, Packet
 from qrom_bloqs.size_limits import LISTED
 from qrom_bloqs.sizes import Size, as_size, ceil_div, ratio
 from qrom_bloqs.stages import Copy, Restore

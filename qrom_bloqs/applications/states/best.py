@@ -1,22 +1,20 @@
 """The cheapest preparation of a state within a budget."""
 
-import math
-import numbers
 from functools import partial
 from typing import Any
 
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.search import BudgetError, least_budget
-from qrom_bloqs.errors import InputTypeError, InputValueError
-from qrom_bloqs.planning.states.job import StateJob, Way
-from qrom_bloqs.planning.states.sparse import plan_sparse
+from qrom_bloqs.applications.job import Budgets, Way
+from qrom_bloqs.applications.rotations.words import read_precision
+from qrom_bloqs.applications.states.amplitudes import qubits_for, read_amplitudes
+from qrom_bloqs.applications.states.circuit import Preparation
+from qrom_bloqs.applications.states.hashing import plan_sparse
+from qrom_bloqs.applications.states.job import StateJob
+from qrom_bloqs.applications.states.symbolic import SymbolicPreparation
+from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.size_limits import PLANNED_LEVELS, REGISTER
-from qrom_bloqs.sizes import Size, as_flag, as_number, as_size, ceil_log2, shape_without_data
-from qrom_bloqs.states.amplitudes import qubits_for, read_amplitudes
-from qrom_bloqs.states.angles import LEAST_BITS
-from qrom_bloqs.states.circuit import Preparation
-from qrom_bloqs.states.symbolic import SymbolicPreparation
+from qrom_bloqs.sizes import Size, as_flag, as_number, ceil_log2, shape_without_data
 
 MAX_SPREAD, SHORT = 16, 1024
 """A mapping is tried as an array if that has up to 16 entries for each key, and 1,024 more."""
@@ -31,6 +29,7 @@ def best_state_preparation(
     dirty_budget: int | None = 0,
     clean_budget: int | None = None,
     num_controls: int = 0,
+    dirty_register: bool = False,
     normalize: bool = False,
 ) -> Preparation:
     """Prepare a state from its amplitudes, with the fewest Toffolis within the budgets.
@@ -60,61 +59,44 @@ def best_state_preparation(
         clean_budget: The clean qubits that it may use beside its registers. None is as many as an
             angle needs beside its adder or a plain walk, and for a mapping its index too.
         num_controls: The number of control qubits. With them off it does nothing.
+        dirty_register: Take the `num_dirty` dirty qubits through a last register named `dirty`.
         normalize: Scale the amplitudes to the norm 1 first.
     """
+    precision = read_precision(error, phase_bitsize)
     job = StateJob(
-        *_read_precision(error, phase_bitsize),
-        _optional(dirty_budget, "dirty_budget", 0),
-        as_number(num_controls, "num_controls", 0),
+        *precision, Budgets.read(dirty_budget, clean_budget, num_controls, dirty_register)
     )
-    clean = _optional(clean_budget, "clean_budget", 0)
-    width = REGISTER.check(_optional(num_qubits, "num_qubits", 1), "num_qubits")
+    width = None if num_qubits is None else as_number(num_qubits, "num_qubits", limit=REGISTER)
     normalize = as_flag(normalize, "normalize")
     if (shape := shape_without_data(amplitudes)) is not None:
         if len(shape) != 1 or error is not None:
             raise InputValueError("Without amplitudes, give Shaped((N,)) and phase_bitsize.")
         (length,) = shape
         if is_symbolic(length, job.phase_bitsize):
-            return _symbolic(length, width, job, clean)
+            return _symbolic(length, width, job)
         PLANNED_LEVELS.check(length, "len(amplitudes)")
-        return _cheapest([job.blank_way(length, qubits_for(length, width))], clean)
+        return _cheapest([job.blank_way(length, qubits_for(length, width))], job)
 
     state, width = read_amplitudes(amplitudes, width, normalize)
     if is_symbolic(job.phase_bitsize):
         if state.keys is not None:
             raise InputValueError("For a mapping, phase_bitsize must be a number.")
-        return _symbolic(len(state.values), width, job, clean)
+        return _symbolic(len(state.values), width, job)
     ways = []
     span = state.basis_states[-1] - state.block_start
     if span < MAX_SPREAD * len(state.values) + SHORT:
         ways.append(job.dense_way(state, width))
     if state.keys is not None and len(state.keys) > 1:
         ways.append(partial(plan_sparse, job, state, width))
-    return _cheapest(ways, clean)
+    return _cheapest(ways, job)
 
 
-def _cheapest(ways: list[Way], clean: int | None) -> Preparation:
-    if found := [bloq for way in ways if (bloq := way(clean))]:
-        return min(found, key=lambda bloq: (bloq.num_toffolis, bloq.num_clean + bloq.num_dirty))
-    assert clean is not None
-    enough = min(bloq.num_clean for way in ways if (bloq := way(None)))
-    least = least_budget(clean, enough, lambda budget: any(way(budget) for way in ways))
-    error = BudgetError(
-        f"This state needs at least {least} clean qubits, which breaks clean_budget={clean}. "
-        "Raise the budget, or allow a smaller gradient."
-    )
-    error.least_clean = least
-    raise error
+def _cheapest(ways: list[Way[Preparation]], job: StateJob) -> Preparation:
+    return job.budgets.cheapest(ways, "This state", "allow a smaller gradient")
 
 
-def _symbolic(
-    length: Size, num_qubits: int | None, job: StateJob, clean: int | None
-) -> Preparation:
-    if clean is not None:
-        raise InputValueError(
-            f"clean_budget={clean} cannot be held against symbolic sizes. Leave it out, and "
-            "substitute the number of flags for M."
-        )
+def _symbolic(length: Size, num_qubits: int | None, job: StateJob) -> Preparation:
+    job.budgets.refuse_with_symbols()
     if is_symbolic(length):
         width = num_qubits or ceil_log2(length)
     else:
@@ -123,23 +105,6 @@ def _symbolic(
         length=length,
         num_qubits=width,
         phase_bitsize=job.phase_bitsize,
-        num_controls=job.num_controls,
+        num_controls=job.budgets.num_controls,
+        dirty_register=job.budgets.dirty_register,
     )
-
-
-def _read_precision(error: object, phase_bitsize: object) -> tuple[float | None, Size]:
-    if (error is None) == (phase_bitsize is None):
-        raise InputValueError("Give exactly one of error and phase_bitsize, as in error=1e-3.")
-    if error is None:
-        return None, REGISTER.check(
-            as_size(phase_bitsize, "phase_bitsize", LEAST_BITS), "phase_bitsize"
-        )
-    if not isinstance(error, numbers.Real) or isinstance(error, bool):
-        raise InputTypeError(f"error must be a real number, such as 1e-3, not {error!r}.")
-    if not 0 < float(error) < math.inf:
-        raise InputValueError(f"error must be above 0 and finite, not {error}.")
-    return float(error), 0
-
-
-def _optional(value: object, name: str, minimum: int) -> int | None:
-    return None if value is None else as_number(value, name, minimum)

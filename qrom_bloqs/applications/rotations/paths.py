@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 from qualtran import Bloq
 
-from qrom_bloqs.core.turned import Turned, run_turned
+from qrom_bloqs.applications.rotations.adder import Turn
+from qrom_bloqs.applications.rotations.level import Level
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.export import to_cirq
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires
-from qrom_bloqs.gates.lanes import Lanes, from_lanes, to_lanes
-from qrom_bloqs.states.level import Level
-from qrom_bloqs.states.rotation import Turn
+from qrom_bloqs.simulation.lanes import Lanes, from_lanes, to_lanes
+from qrom_bloqs.simulation.turned import Turned, run_turned
 from qrom_bloqs.verification.circuit import MarkedCircuit
 
 
@@ -88,7 +88,7 @@ class PathBatch:
 
         inputs = circuit.inputs
         self._gradient = inputs["phase_gradient"][::-1]
-        for wire in *self._gradient, *circuit.borrowed:
+        for wire in *self._gradient, *circuit.borrowed, *inputs.get("dirty", ()):
             self.lanes.value[wire] = rng.getrandbits(self._size)
         for name, field in ("control", "control"), ("target_state", "start"):
             for wire, plane in self._planes(inputs.get(name, []), field):
@@ -162,7 +162,12 @@ class PathBatch:
         lanes, circuit = self.lanes, self._circuit
         lanes.fault(lanes.all * bool(self._open), "a qubit is left in another basis")
         ends = dict.fromkeys(range(circuit.num_qubits), (0, "a clean qubit does not end at 0"))
-        ends |= {w: (self._before[w], "a dirty qubit is not returned") for w in circuit.borrowed}
+        dirty = (
+            [*circuit.borrowed, *side.get("dirty", ())]
+            for side in (circuit.inputs, circuit.outputs)
+        )
+        for start, end in zip(*dirty, strict=True):
+            ends[end] = self._before[start], "a dirty qubit is not returned"
         ends |= {w: (lanes.value[w], "the gradient is turned") for w in self._gradient}
         for wire, plane in self._planes(circuit.outputs.get("control", []), "control"):
             ends[wire] = plane, "the control register is changed"

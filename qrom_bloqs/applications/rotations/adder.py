@@ -12,11 +12,11 @@ from qualtran import Bloq, Register, Signature
 from qualtran.bloqs.basic_gates import Hadamard, SGate
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.core.row import Row
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally, undo
 from qrom_bloqs.sizes import Size, largest
 from qrom_bloqs.stages.adder import add
 from qrom_bloqs.stages.base import GateStage, register
-from qrom_bloqs.states.row import Row
 
 
 @attrs.frozen

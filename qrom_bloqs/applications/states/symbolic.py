@@ -10,6 +10,10 @@ from qualtran.drawing import WireSymbol
 from qualtran.resource_counting import SympySymbolAllocator
 from qualtran.symbolics import log2
 
+from qrom_bloqs.applications.rotations.frame import Frame
+from qrom_bloqs.applications.rotations.level import Level, side_symbol
+from qrom_bloqs.applications.states.circuit import Preparation
+from qrom_bloqs.core.row import Row
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.lookups.held import HeldLoader, HeldLookup
 from qrom_bloqs.lookups.held.choices import sign_grid
@@ -17,10 +21,7 @@ from qrom_bloqs.sizes import Size, ceil_log2, plain
 from qrom_bloqs.stages.base import made, register
 from qrom_bloqs.stages.grid import Grid
 from qrom_bloqs.stages.held import Flags
-from qrom_bloqs.states.circuit import Preparation
-from qrom_bloqs.states.frame import Frame
-from qrom_bloqs.states.level import Level, side_symbol
-from qrom_bloqs.states.row import Row, placed
+from qrom_bloqs.stages.rewired import Rewired
 from qrom_bloqs.tables import Table
 
 M = sympy.Symbol("M")
@@ -52,7 +53,7 @@ class _Levels(Row):
     def flags(self) -> Bloq:
         grid = self._grid(M)
         registers = *self.frame.address_registers, *made(register("flags", grid.num_held_flags))
-        return placed(Flags(grid), registers, None)
+        return Rewired.placed(Flags(grid), registers, None)
 
     @cached_property
     def num_toffolis(self) -> Size:
@@ -125,7 +126,7 @@ class SymbolicPreparation(Preparation):
 
     length: Size
 
-    def figure(self) -> list[Bloq]:
+    def forward_stages(self) -> list[Bloq]:
         frame = Frame(self.length, self.num_qubits, self.phase_bitsize, self.num_controls > 0)
         first = FirstLevels(frame)
         return [first, SweptLevels(frame), attrs.evolve(first.flags, label="Flags").adjoint()]

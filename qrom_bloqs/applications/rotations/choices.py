@@ -6,17 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qrom_bloqs.core.lookup import WordLookup
-from qrom_bloqs.core.search import BudgetError
+from qrom_bloqs.applications.job import best_loader
+from qrom_bloqs.applications.rotations.adder import AddAngle
+from qrom_bloqs.applications.rotations.frame import Frame
+from qrom_bloqs.applications.rotations.level import Level
+from qrom_bloqs.applications.rotations.words import Words
 from qrom_bloqs.lookups.held import HeldLoader, HeldLookup
 from qrom_bloqs.lookups.held.choices import sign_grid
-from qrom_bloqs.planning.full import best_full, loader_of
-from qrom_bloqs.planning.job import Job
 from qrom_bloqs.stages.grid import Grid
-from qrom_bloqs.states.angles import Words
-from qrom_bloqs.states.frame import Frame
-from qrom_bloqs.states.level import Level
-from qrom_bloqs.states.rotation import AddAngle
 from qrom_bloqs.tables import Table
 
 
@@ -106,21 +103,7 @@ def _held_levels(frame: Frame, tables: Sequence[Words], most: int, clean: int) -
 
 
 def _separate(frame: Frame, words: Words, dirty: int | None, clean: int) -> Level | None:
-    lent = None if dirty is None else dirty + frame.num_idle(words.level)
+    lent = None if dirty is None else dirty + frame.num_unread(words.level) + frame.phase_bitsize
     room, controls = clean - words.table.word_size, int(frame.is_controlled)
     loader = best_loader(words.table, lent, room, controls, frame.every_input)
     return loader and Level(frame, words.level, loader, words.lowest)
-
-
-def best_loader(
-    table: Table, dirty: int | None, clean: int, controls: int = 0, every_address: bool = False
-) -> WordLookup | None:
-    """A loader that is lent its dirty qubits, or None if none fits."""
-    if clean < 0:
-        return None
-    job = Job(num_controls=controls, dirty_budget=dirty, clean_budget=clean, allocate_target=True)
-    try:
-        loader = job.plan(table) if every_address else loader_of(best_full(table, job), job, False)
-    except BudgetError:
-        return None
-    return loader.as_part(controls)

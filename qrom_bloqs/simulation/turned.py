@@ -15,7 +15,7 @@ from typing import NamedTuple
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.flat import FlatCircuit, Placed
 from qrom_bloqs.gates.kinds import Gate, Kind
-from qrom_bloqs.gates.lanes import Lanes
+from qrom_bloqs.simulation.lanes import Lanes
 from qrom_bloqs.stages.swap import Swap
 from qrom_bloqs.stages.transversal import Hadamards
 

@@ -11,13 +11,14 @@ from qualtran import Bloq, Register
 from qualtran.drawing import WireSymbol, directional_text_box
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.applications.rotations.adder import AddAngle, Turn
+from qrom_bloqs.applications.rotations.frame import Frame
+from qrom_bloqs.core.row import Row
 from qrom_bloqs.gates.kinds import Wires
 from qrom_bloqs.lookups.held import HeldLoader
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.base import made, numbered, register
-from qrom_bloqs.states.frame import Frame
-from qrom_bloqs.states.rotation import AddAngle, Turn
-from qrom_bloqs.states.row import Row, placed
+from qrom_bloqs.stages.rewired import Rewired
 
 
 @attrs.frozen
@@ -58,12 +59,12 @@ class Level(Row):
         frame, width = self.frame, self._loader_sizes["target0_"]
         angle, state = register("angle", width), register(frame.name, frame.num_qubits)
         choose, qubit = (None, None) if is_symbolic(self.index) else (self._place, self._qubit)
-        load = placed(self.loader, [*self._loader_registers, *made(angle)], choose, "Load")
+        load = Rewired.placed(self.loader, [*self._loader_registers, *made(angle)], choose, "Load")
         add = AddAngle(width, self.lowest, frame.phase_bitsize, self.rotates)
         if not self.rotates:
             return [load, add, load.adjoint()]
-        turn = placed(Turn(), state, qubit)
-        signed = placed(add, [*state, *frame.gradient_registers, *angle], qubit)
+        turn = Rewired.placed(Turn(), state, qubit)
+        signed = Rewired.placed(add, [*state, *frame.gradient_registers, *angle], qubit)
         return [turn, load, signed, load.adjoint(), turn.adjoint()]
 
     @cached_property
@@ -78,10 +79,9 @@ class Level(Row):
 
     @property
     def _loader_registers(self) -> list[Register]:
-        if "dirty" not in self._loader_sizes:
-            return [*self.frame.address_registers, *self._flags]
-        beyond_idle = max(self._loader_sizes["dirty"] - self.frame.num_idle(self.index), 0)
-        return [*self.forward_registers(), *register("dirty", beyond_idle)]
+        lacking = self._loader_sizes.get("dirty", 0) - self.frame.num_unread(self.index)
+        dirty = register("dirty", max(lacking, 0)) if "dirty" in self._loader_sizes else []
+        return [*self.frame.address_registers, *self._flags, *dirty]
 
     def _qubit(self, wires: Wires) -> Wires:
         return dict.fromkeys(("q", "sign"), self.frame.qubits(wires)[self.index :])
@@ -90,7 +90,7 @@ class Level(Row):
         frame, depth = self.frame, self.flag_depth
         own = {"selection": frame.qubits(wires), "target0_": wires["angle"]}
         if "dirty" in self._loader_sizes:
-            own["dirty"] = [*frame.idle(wires, self.index), *wires.get("dirty", ())]
+            own["dirty"] = [*frame.unread(wires, self.index), *wires.get("dirty", ())]
         if isinstance(self.loader, HeldLoader):
             flags = dict(enumerate(frame.flags(wires, depth)[0]))
             if not frame.is_controlled:  # The lookup reads the flags of single bits as its address.

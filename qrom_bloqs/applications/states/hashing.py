@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from qrom_bloqs.applications.job import best_loader
+from qrom_bloqs.applications.rotations.choices import plain_budget, plan_levels
+from qrom_bloqs.applications.rotations.frame import Frame
+from qrom_bloqs.applications.rotations.words import Words
+from qrom_bloqs.applications.states.amplitudes import Amplitudes
+from qrom_bloqs.applications.states.angles import Angles, blank_words
+from qrom_bloqs.applications.states.job import StateJob
+from qrom_bloqs.applications.states.sparse import SparsePreparation
 from qrom_bloqs.lookups.sparse import Hash
 from qrom_bloqs.planning.hashed import best_hash
-from qrom_bloqs.planning.states.job import StateJob
-from qrom_bloqs.planning.states.levels import best_loader, plain_budget, plan_levels
-from qrom_bloqs.states.amplitudes import Amplitudes
-from qrom_bloqs.states.angles import Angles, Words, blank_words
-from qrom_bloqs.states.frame import Frame
-from qrom_bloqs.states.sparse import SparsePreparation
 from qrom_bloqs.tables import Table
 
 
@@ -53,13 +55,15 @@ def plan_sparse(
 
 
 def _frame(job: StateJob, hash: Hash, bitsize: int) -> Frame:
-    return Frame(hash.num_slots, hash.index_bits, bitsize, job.num_controls > 0, False, "index")
+    return Frame(
+        hash.num_slots, hash.index_bits, bitsize, job.budgets.is_controlled, False, "index"
+    )
 
 
 def _plain_budget(job: StateJob, hash: Hash, bitsize: int, tables: Sequence[Words]) -> int:
     """The index, beside its sign and carries or beside the levels."""
     levels = plain_budget(_frame(job, hash, bitsize), tables) - hash.address_bits
-    return job.joined_controls + hash.index_bits + max(hash.index_bits + 1, levels)
+    return job.budgets.joined_controls + hash.index_bits + max(hash.index_bits + 1, levels)
 
 
 def _assemble(
@@ -71,22 +75,21 @@ def _assemble(
     clean: int,
     **fields: Any,
 ) -> SparsePreparation | None:
-    room, n = clean - job.joined_controls - hash.index_bits, hash.address_bits
-
-    def lent(idle: int) -> int | None:
-        return None if job.dirty is None else job.dirty + bitsize + idle
+    room, n = clean - job.budgets.joined_controls - hash.index_bits, hash.address_bits
 
     parts: dict = {
-        "keys": best_loader(keys, lent(0), room),
-        "shifts": best_loader(hash.shift_table, lent(n - hash.bucket_bits), room),
-        "levels": plan_levels(_frame(job, hash, bitsize), tables, job.dirty, room + n),
+        "keys": best_loader(keys, job.budgets.dirty_with(bitsize), room),
+        "shifts": best_loader(
+            hash.shift_table, job.budgets.dirty_with(bitsize + n - hash.bucket_bits), room
+        ),
+        "levels": plan_levels(_frame(job, hash, bitsize), tables, job.budgets.dirty, room + n),
     }
     if any(part is None for part in parts.values()):
         return None
     bloq = SparsePreparation(
         num_qubits=n,
         phase_bitsize=bitsize,
-        num_controls=job.num_controls,
+        num_controls=job.budgets.num_controls,
         allocates=True,
         hash=hash,
         **parts | fields,

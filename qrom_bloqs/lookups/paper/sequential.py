@@ -11,12 +11,12 @@ import sympy
 from qualtran import bloq_example
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.banks import Banks
 from qrom_bloqs.core.choices import Choices
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.errors import InputValueError
-from qrom_bloqs.lookups.bit_packets import packet_figure
+from qrom_bloqs.lookups.paper.banks import Banks
+from qrom_bloqs.lookups.paper.bit_packets import packet_figure
 from qrom_bloqs.size_limits import LISTED
 from qrom_bloqs.sizes import Size, as_size, largest, ratio
 from qrom_bloqs.tables import Table

@@ -1,38 +1,33 @@
 """The preparation of a state from its amplitudes. docs/states.md derives it."""
 
-import abc
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Self
 
 import attrs
-import cirq
-import numpy as np
 from qualtran import Bloq, Register
 
-from qrom_bloqs.core.modifiers import native_controls, power
+from qrom_bloqs.applications.base import Application
+from qrom_bloqs.applications.rotations.flags import change_flags
+from qrom_bloqs.applications.rotations.level import Level
+from qrom_bloqs.applications.states.amplitudes import Amplitudes
+from qrom_bloqs.applications.states.angles import Angles
+from qrom_bloqs.applications.states.check import check_state
 from qrom_bloqs.errors import InputValueError
-from qrom_bloqs.gates.cirq_ops import as_circuit_operation
 from qrom_bloqs.gates.kinds import Kind, fan_out
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.base import made, register
-from qrom_bloqs.stages.controls import AndControls
 from qrom_bloqs.stages.rewired import Flips, FlipsIfOff
-from qrom_bloqs.states.amplitudes import Amplitudes
-from qrom_bloqs.states.angles import Angles
-from qrom_bloqs.states.flags import change_flags
-from qrom_bloqs.states.level import Level
-from qrom_bloqs.states.row import Row
+from qrom_bloqs.verification.report import Report
+from qrom_bloqs.verification.request import VerifyRequest
 
 
 @attrs.frozen(kw_only=True)
-class Preparation(Row):
+class Preparation(Application):
     """What `best_state_preparation` returns.
 
     Attributes:
         num_qubits: The width of the state.
         phase_bitsize: The width of the gradient.
-        num_controls: The number of control qubits.
         allocates: Whether `target_state` is a RIGHT register.
         amplitudes: What it should prepare, if that is known.
 
@@ -40,21 +35,15 @@ class Preparation(Row):
         control: If there are controls.
         target_state: The state, with its most significant qubit first.
         phase_gradient: Qualtran's `PhaseGradientState`, which is handed back as it was.
+        dirty: Only with `dirty_register=True`.
     """
 
     num_qubits: Size
     phase_bitsize: Size
-    num_controls: int = 0
     allocates: bool = False
     amplitudes: Amplitudes | None = None
 
     label = "Prepare"
-    get_ctrl_system = native_controls
-    __pow__ = power
-
-    @abc.abstractmethod
-    def figure(self) -> list[Bloq]:
-        """The stages in order. They see at most one control."""
 
     @cached_property
     def error(self) -> float:
@@ -67,23 +56,11 @@ class Preparation(Row):
 
     def forward_registers(self) -> list[Register]:
         state = register("target_state", self.num_qubits)
-        return [
-            *register("control", self.num_controls),
-            *(made(state) if self.allocates else state),
-            *register("phase_gradient", self.phase_bitsize),
-        ]
+        gradient = register("phase_gradient", self.phase_bitsize)
+        return [*(made(state) if self.allocates else state), *gradient]
 
-    def forward_stages(self) -> list[Bloq]:
-        if self.num_controls < 2:
-            return self.figure()
-        join = AndControls(self.num_controls)
-        return [join, *self.figure(), join.adjoint()]
-
-    def inner_name(self, name: str) -> str:
-        return "controls" if name == "control" and self.num_controls > 1 else name
-
-    def with_control(self) -> Self:
-        return attrs.evolve(self, num_controls=self.num_controls + 1)
+    def _verify_(self, request: VerifyRequest) -> Report:
+        return check_state(request, self)
 
     def _flip(self, target: list[Register], value: int, if_on: bool) -> list[Bloq]:
         """The stage, if it takes one, that XORs a value in where the controls are on, or off."""
@@ -94,10 +71,6 @@ class Preparation(Row):
         gates += fan_out(Kind.X, None, wires) if if_on != bool(control) else []
         stage = Flips if if_on else FlipsIfOff
         return [stage((*control, *target), tuple(gates), "X")] if gates else []
-
-    def as_cirq_op(self, qubit_manager: cirq.QubitManager, **cirq_quregs: np.ndarray) -> tuple:
-        # Qualtran's own conversion cannot carry classical wires.
-        return as_circuit_operation(self, qubit_manager, cirq_quregs)
 
 
 @attrs.frozen(kw_only=True)
@@ -112,7 +85,7 @@ class DensePreparation(Preparation):
     levels: tuple[Level, ...] = attrs.field(repr=False)
     high_bits: int = 0
 
-    def figure(self) -> list[Bloq]:
+    def forward_stages(self) -> list[Bloq]:
         state = register("target_state", self.num_qubits)
         return [*in_turn(self.levels, self.num_controls), *self._flip(state, self.high_bits, True)]
 

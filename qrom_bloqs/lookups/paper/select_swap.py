@@ -8,9 +8,9 @@ import attrs
 import sympy
 from qualtran import Register, bloq_example
 
-from qrom_bloqs.core.banks import Banks
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.lookups.paper.banks import Banks
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.base import made
 from qrom_bloqs.stages.swap import Swap

@@ -8,9 +8,9 @@ import attrs
 import sympy
 from qualtran import bloq_example
 
-from qrom_bloqs.core.banks import NOTHING, Banks
 from qrom_bloqs.core.figure import Figure
 from qrom_bloqs.core.lookup import PhaseLookup, WordLookup
+from qrom_bloqs.lookups.paper.banks import NOTHING, Banks
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages import Copy, Restore
 from qrom_bloqs.stages.copy import PhaseCopy

@@ -50,13 +50,13 @@ class Frame:
         """The wires that are turned, in their order."""
         return wires[self.name][-self.depth :]
 
-    def idle(self, wires: Wires, index: int) -> list[int]:
-        """The wires that a level's lookup does not touch, and so may borrow."""
+    def unread(self, wires: Wires, index: int) -> list[int]:
+        """The register's wires that a level's lookup does not read, and so may borrow."""
         prefix = self.qubits(wires)[:index]
-        return [w for w in (*wires[self.name], *wires["phase_gradient"]) if w not in prefix]
+        return [wire for wire in wires[self.name] if wire not in prefix]
 
-    def num_idle(self, index: int) -> int:
-        return self.num_qubits - index + self.phase_bitsize
+    def num_unread(self, index: int) -> int:
+        return self.num_qubits - index
 
     def is_clamped(self, depth: int) -> bool:
         """Whether the last qubit of a prefix of this depth can lead past the end."""

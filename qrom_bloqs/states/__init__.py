@@ -1,1 +1,0 @@
-"""The circuits that prepare a state. `planning/states/` chooses among them."""
