@@ -7,9 +7,9 @@ from qualtran import BloqBuilder
 from qualtran.bloqs.basic_gates import Hadamard
 
 import qrom_bloqs as qb
-from qrom_bloqs.core import turned
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.kinds import Gate, Kind
+from qrom_bloqs.simulation import turned
 from qrom_bloqs.simulation.lanes import Lanes
 from qrom_bloqs.simulation.turned import Turned, group_turned, run_turned
 from tests.helpers import random_table, toffolis
