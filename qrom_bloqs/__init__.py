@@ -7,6 +7,7 @@ from qrom_bloqs.errors import InputError
 from qrom_bloqs.export import to_cirq, to_qasm
 from qrom_bloqs.lookups.clean import CleanPhaseLookup, CleanQROM
 from qrom_bloqs.lookups.dense import DensePhaseLookup, DenseQROM
+from qrom_bloqs.lookups.paired import PairedQROM
 from qrom_bloqs.lookups.paper.bit_packets import BitPacketQROM
 from qrom_bloqs.lookups.paper.select_copy import SelectCopyPhaseLookup, SelectCopyQROM
 from qrom_bloqs.lookups.paper.select_swap import SelectSwapDirtyQROM
@@ -33,6 +34,7 @@ __all__ = [
     "DensePhaseLookup",
     "DenseQROM",
     "InputError",
+    "PairedQROM",
     "PooledQROM",
     "SelectCopyPhaseLookup",
     "SelectCopyQROM",

@@ -159,7 +159,6 @@ def _refuse_huge_lookup(lookup: Bloq, advice: str = "") -> None:
     if not isinstance(lookup, Lookup) or lookup.is_symbolic() or is_symbolic(lookup.num_controls):
         return
     _, gates = lookup.call_graph()
-    if lookup.has_data():
-        require_few_gates(lookup, sum(gates.values()), advice)
-    else:  # Its call graph takes every table bit as 1.
-        require_few_gates(f"{lookup}, even with data,", sum(gates.values()) // 2)
+    # The call graph may take every table bit as 1. The flat circuit's own count follows.
+    name = lookup if lookup.has_data() else f"{lookup}, even with data,"
+    require_few_gates(name, sum(gates.values()) // 2, advice * lookup.has_data())

@@ -99,6 +99,12 @@ def plot_improvement(
         ("α = b", "tab:green", "-", toffolis("bit packets", num_packets=b)),
         ("best α", "tab:red", "--", toffolis("bit packets")),
         ("dense (after Motlagh)", "tab:blue", "-", toffolis("dense")),
+        (
+            "best_qrom",
+            "black",
+            ":",
+            np.array([_fewest(n, b, dirty_budget=budget) for n in sizes], float),
+        ),
     ]
     if ax is None:
         _, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")

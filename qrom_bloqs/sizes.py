@@ -166,6 +166,14 @@ def ceil_log2(size: Size) -> Size:
     return sympy.ceiling(symbolics.log2(inner))
 
 
+def may_be_power_of_two(size: Size) -> bool:
+    """Symbols are whole numbers, so none makes 3M or 6/W one."""
+    if not is_symbolic(size):
+        return isinstance(size, int) and size & size - 1 == 0
+    factor, _ = sympy.sympify(size).as_coeff_Mul(rational=True)
+    return factor.p & factor.p - 1 == 0
+
+
 def largest(*sizes: Size) -> Size:
     """The maximum of sizes that are never negative."""
     if not is_symbolic(*sizes):

@@ -18,6 +18,7 @@ from qrom_bloqs.lookups.runs import RunSkippingQROM
 from qrom_bloqs.lookups.unlookup import Unlookup, fixup
 from qrom_bloqs.planning.job import Job
 from qrom_bloqs.rewrite.stand_in import StandIn
+from qrom_bloqs.verification.report import Report
 
 MOVED = {
     "comparison": "planning.comparison",
@@ -101,7 +102,9 @@ CHANGED: dict[type, Callable[[dict], dict]] = {
     fixup.Conditioned: lambda state: {"stage": state.get("select"), **state},
     **{
         cls: _with_defaults(cls)
-        for cls in _with_subclasses(Row) | {Unlookup, RunSkippingQROM}
+        for cls in _with_subclasses(Row)
+        | _with_subclasses(Report)
+        | {Job, Unlookup, RunSkippingQROM}
         if "__setstate__" in vars(cls)
     },
 }

@@ -239,3 +239,11 @@ def overlap_after_erasing(lookup, erasure, seed=0, size=None):
         bb.finalize(**soqs), ("control", "selection"), seed, size
     )
     return sum(np.conj(amplitude) * after.get(key, 0) for key, amplitude in before.items())
+
+
+def targets(job):
+    """The rows of a job in algorithm_targets.csv."""
+    with Path(__file__).with_name("algorithm_targets.csv").open() as file:
+        names, *rows = csv.reader(file)
+    row = namedtuple("Target", names)
+    return [row(*own[:2], *(int(n or 0) for n in own[2:])) for own in rows if own[0] == job]

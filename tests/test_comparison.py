@@ -51,8 +51,11 @@ def test_a_clean_budget():
 
 def test_the_clean_budget_binds_the_formulas_too():
     table = qb.compare(25221, 1619, clean_budget=12)
-    assert [(row.method, row.toffolis) for row in table if row.toffolis] == [("pooled", 45_039)]
-    assert all(row.note == "does not fit the budgets" for row in table if row is not table.best)
+    assert [(row.method, row.toffolis) for row in table if row.toffolis] == [
+        ("pooled", 45_039),
+        ("pooled, paired", 63_720),
+    ]
+    assert all(row.note == "does not fit the budgets" for row in table if not row.toffolis)
     assert qb.compare(25221, 1619, clean_budget=14)["SelectSwap (Low)"].toffolis == 25_219
 
 
@@ -135,12 +138,13 @@ def test_command_errors(flags, message, capsys):
 def test_figure_1():
     _, ax = plt.subplots()
     assert qb.plot_improvement(16, 128, entries=[2**10, 2**20], ax=ax) is ax
-    one, all_bits, best, dense = (line.get_ydata() for line in ax.lines)
+    one, all_bits, best, dense, ours = (line.get_ydata() for line in ax.lines)
     assert np.all(best >= np.maximum(one, all_bits))
     assert (best[1], dense[1]) == pytest.approx((262_588 / 143_531, 262_588 / 73_746))
+    assert ours[1] == pytest.approx(262_588 / 54_528)
     assert ax.get_xlabel()
     assert ax.get_ylabel()
-    assert len(qb.plot_improvement(4, 16).get_legend().texts) == 4
+    assert len(qb.plot_improvement(4, 16).get_legend().texts) == 5
 
 
 def test_the_first_eight_rows_keep_their_order_and_the_best_is_marked():
@@ -148,7 +152,7 @@ def test_the_first_eight_rows_keep_their_order_and_the_best_is_marked():
     assert [row.method for row in table] == [
         *("unary iteration", "SelectSwap (Low)", "SelectSwap (Berry)", "SelectCopy"),
         *("bit packets", "dense (Motlagh)", "dense", "clean SelectSwap"),
-        *("pooled", "QROAMClean", "two-row loader", "clean"),
+        *("pooled", "QROAMClean", "two-row loader", "clean", "paired", "pooled, paired"),
     ]
     (line,) = (line for line in str(table).splitlines() if line.endswith("best"))
     assert line.split()[:2] == ["clean", f"{table.best.toffolis:,}"]
@@ -170,6 +174,6 @@ def test_json_and_version(capsys):
 def test_the_tradeoff():
     ax = qb.plot_tradeoff(65_536, 16, budgets=[4, 128, 1024])
     at_128 = [line.get_ydata()[1] for line in ax.lines]
-    assert at_128 == [16_828, 10_890, 6_325, 8_302, 6_325, 4_299]
+    assert at_128 == [16_828, 10_890, 6_325, 8_302, 5_837, 4_299]
     assert np.isnan(ax.lines[-1].get_ydata()[0])
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")

@@ -86,7 +86,7 @@ def test_quickstart(capsys):
     for expected in (
         "16,828",
         "10,890",
-        "6,325",
+        "5,837",
         "8,302",
         "4,299",
         "ceiling(N/λ)",

@@ -32,7 +32,8 @@ def test_targets(row):
     assert toffolis(table["bit packets"].bloq) == row["bit_packets"]
     assert table["dense (Motlagh)"].toffolis == row["dense_published"]
     assert toffolis(table["dense"].bloq) == row["dense"]
-    assert table.best.toffolis == min(row["dense"], table["pooled"].toffolis)
+    newer = (table[name].toffolis for name in ("pooled", "paired", "pooled, paired"))
+    assert table.best.toffolis == min(row["dense"], *newer)
     assert all(r.dirty <= row["dirty_budget"] for r in table)
 
 

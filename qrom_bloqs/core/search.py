@@ -60,7 +60,7 @@ class Family(NamedTuple, Generic[C]):
         floor: No member from the first argument to the second has fewer Toffolis than this. It is
             the exact count where the two are equal, unless there are `parts`.
         parts: Smaller families that share out the members. They are made only if one could win.
-        sample: A member to ask for the clean qubits, if the first is slow to make.
+        clean: Their clean qubits, if those are known without making a member.
     """
 
     members: range
@@ -68,11 +68,11 @@ class Family(NamedTuple, Generic[C]):
     num_dirty: Callable[[int], int]
     floor: Callable[[int, int], int]
     parts: Callable[[], Iterable["Family"]] | None = None
-    sample: C | None = None
+    clean: int | None = None
 
     @property
     def num_clean(self) -> int:
-        return (self.sample or self.build(self.members[0])).num_clean
+        return self.build(self.members[0]).num_clean if self.clean is None else self.clean
 
 
 def only(circuit: C) -> Family[C]:

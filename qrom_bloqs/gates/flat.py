@@ -95,9 +95,12 @@ class FlatCircuit:
         """The steps, with each stage replaced by its gates."""
         for step in self.steps:
             if isinstance(step, Placed):
-                yield from step.stage.gates(step.wires, step.ancillas)
+                yield from self.gates_of(step)
             else:
                 yield step
+
+    def gates_of(self, step: Placed) -> Iterator[tuple]:
+        return step.stage.gates(step.wires, step.ancillas)
 
     @property
     def advice(self) -> str:

@@ -19,6 +19,12 @@ class GateSource(Bloq):
     advice: ClassVar[str] = ""
     """What else to do if it is too large to write out."""
 
+    counts_are_bounds: ClassVar[bool] = False
+    """Whether `gate_counts` may have more Cliffords than `gates`, even with data."""
+
+    entangled_registers: ClassVar[tuple[str, ...]] = ()
+    """The registers, if any, that it entangles on the way to applying a Pauli to them."""
+
     @abc.abstractmethod
     def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
         """The gates in order, given `num_clean` ancillas that start and end at 0."""

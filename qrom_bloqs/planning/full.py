@@ -83,7 +83,8 @@ def solved(table: Table, limits: Limits, to_beat: float) -> WordLookup | None:
 
 
 def _named(method: Circuit, table: Table, limits: Limits, to_beat: float) -> WordLookup | None:
-    if method.floor and to_beat < math.inf and method.floor(table) > to_beat:
+    floor = method.floor(table, limits) if method.floor else 0
+    if floor > to_beat or floor == math.inf:
         return None
     options = {n: getattr(limits, n) for n in ("dirty_budget", "clean_budget", "block_size")}
     return method.lookup.build_from_table(table, limits.num_controls, **options)

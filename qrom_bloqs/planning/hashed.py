@@ -123,7 +123,7 @@ class _Parts:
             "dirty_budget": None if dirty is None else dirty + idle,
             "clean_budget": None if clean is None else clean - held,
         }
-        return Limits(**budgets, **options)
+        return Limits(**budgets, **options, may_pair=self._limits.may_pair)
 
     def _slots(self, hash: Hash) -> BitArray | None:
         """The compared bits and the word in each slot. An empty one has the word 0."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import attrs
+from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.planned import Padded, PlannedLookup
@@ -33,15 +34,25 @@ class Job(Limits):
     def _with_lasting_register(self, table: Table) -> WordLookup:
         """A caller has wired the lent register, so a cheaper circuit must not change its width.
 
-        That width is the need of the plain ways, which is the same in every release.
+        That width is the need of the circuits that the planner had when it first gave this kind of
+        result: the plain ones for an array's lookup, and else all that are not paired.
         """
-        if not self.dirty_register or self.allocate_target or isinstance(table, SparseTable):
+        if not self.dirty_register:
             return self.plan(table)
+        older = attrs.evolve(self, may_pair=False)
+        is_plain = not (self.allocate_target or isinstance(table, SparseTable))
         try:
-            plain = best_full(table, attrs.evolve(self, is_plain=True))
+            first = (
+                best_full(table, attrs.evolve(older, is_plain=True))
+                if is_plain
+                else older.plan(table)
+            )
         except BudgetError:
             return self.plan(table)
-        return self._signed(self._behind(plain.num_dirty, table))
+        best = self._behind(first.num_dirty, table)
+        if is_plain or is_symbolic(self.num_controls):
+            return self._signed(best)
+        return self._signed(min(first, best, key=lambda lookup: lookup.num_toffolis))
 
     def replan(self, lookup: WordLookup, data: Sequence) -> WordLookup:
         """The best lookup of other data behind the registers of one that this job gave."""

@@ -8,13 +8,20 @@ from qualtran.symbolics import is_symbolic
 from qrom_bloqs.core.choices import read_dirty_register
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.sizes import Size, as_budget, as_flag, as_size, planned_controls
-from qrom_bloqs.stages.products import bitsize_of
+from qrom_bloqs.stages.products import unary_iteration_ancillas
 from qrom_bloqs.tables import Table
 
 
 @attrs.frozen(kw_only=True)
 class Limits:
-    """Those of `best_qrom`, and `is_plain`, which leaves out parities, polynomials and solving."""
+    """The budgets and options of `best_qrom`, and two that leave out its newer circuits.
+
+    The circuits without those set the width of a lent register, which no release may change.
+
+    Attributes:
+        is_plain: Leave out parities, polynomials and solving.
+        may_pair: Whether to try the paired lookups.
+    """
 
     num_controls: Size = 0
     dirty_budget: int | None = 0
@@ -23,6 +30,7 @@ class Limits:
     dirty_register: bool = False
     allocate_target: bool = False
     is_plain: bool = False
+    may_pair: bool = True
 
     @classmethod
     def read(
@@ -30,6 +38,7 @@ class Limits:
         num_controls: Size,
         dirty_register: bool = False,
         allocate_target: bool = False,
+        may_pair: bool = True,
         **numbers: object,
     ) -> Self:
         """From a user's arguments."""
@@ -41,6 +50,7 @@ class Limits:
             num_controls=as_size(num_controls, "num_controls", minimum=0),
             dirty_register=read_dirty_register(dirty_register),
             allocate_target=as_flag(allocate_target, "allocate_target"),
+            may_pair=may_pair,
             **budgets,
         )
 
@@ -50,4 +60,4 @@ class Limits:
 
     def walk(self, table: Table) -> int:
         """The clean qubits of a plain walk."""
-        return max(bitsize_of(table.shape) + self.controls - 1, 0)
+        return unary_iteration_ancillas(table.shape, self.controls)

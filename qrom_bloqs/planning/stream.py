@@ -98,7 +98,21 @@ def best_stream(
     found, refusal = _candidates(table, controls, options)
     if not found:
         raise _with_least_budget(refusal, table, controls, options)
-    return min(found, key=lambda stream: stream.rank)
+    best = min(found, key=lambda stream: stream.rank)
+    return _paired_behind(best, table, controls, options) if best.dirty_register else best
+
+
+def _paired_behind(
+    older: StreamingQROM, table: Table, controls: Size, options: dict
+) -> StreamingQROM:
+    """A caller has wired the lent register, so paired lookups must make do with its width."""
+    options = options | {"dirty_budget": older.num_dirty}
+    to_beat = attrs.evolve(older, consumers=()).stage_toffolis - 1
+    with suppress(BudgetError):
+        if chain := _chain(table, controls, options, to_beat, may_pair=True):
+            chain["num_shared"] = older.num_dirty
+            return ChainedStream.build_from_table(table, controls, **options | chain)
+    return older
 
 
 def _read(
@@ -134,12 +148,14 @@ def _candidates(
             found.append(HeldStream.build_from_table(table, controls, **options))
     to_beat = min((attrs.evolve(s, consumers=()).stage_toffolis for s in found), default=math.inf)
     with suppress(BudgetError):
-        if chain := _chain(table, controls, options, to_beat):
+        if chain := _chain(table, controls, options, to_beat, not options["dirty_register"]):
             found.append(ChainedStream.build_from_table(table, controls, **options | chain))
     return found, refusal
 
 
-def _chain(table: Table, controls: Size, options: dict, to_beat: float) -> dict | None:
+def _chain(
+    table: Table, controls: Size, options: dict, to_beat: float, may_pair: bool
+) -> dict | None:
     """The fields of a chain of best lookups, or None as soon as that is known to be dearer."""
     joined = max(planned_controls(controls) - 1, 0)
     clean, count = options["clean_budget"], options["num_tables"]
@@ -150,6 +166,7 @@ def _chain(table: Table, controls: Size, options: dict, to_beat: float) -> dict 
         clean_budget=None if clean is None else max(clean - joined, 0),
         dirty_register=True,
         block_size=options["block_size"],
+        may_pair=may_pair,
     )
     steps, total = [], 0
     for k in range(1 if table.bits is None else count):

@@ -72,7 +72,7 @@ class Lanes:
             self.toffolis += len(targets)
         if kind in _FLIPS or kind in _PHASES:
             if active := self._active(controls, conditions):
-                self._pauli(kind in _FLIPS, active, targets)
+                self.apply_pauli(kind in _FLIPS, active, targets)
         elif kind is Kind.H:
             active = self._active((), conditions)
             for target in targets:
@@ -86,20 +86,22 @@ class Lanes:
             for target in targets:
                 self._and(kind, self._active(controls[:1], conditions), controls[1], target)
 
-    def _read(self, qubit: int) -> int:
+    def read(self, qubit: int) -> int:
+        """The lanes where a qubit is 1. It is a fault if it is in the X basis."""
         if self.x_basis[qubit]:
             self.fault(self.x_basis[qubit], _SUPERPOSED)
         return self.value[qubit]
 
     def _active(self, controls: tuple[int, ...], conditions: tuple[int, ...]) -> int:
-        active = self._read(controls[0]) if controls else self.all
+        active = self.read(controls[0]) if controls else self.all
         for control in controls[1:]:
-            active &= self._read(control)
+            active &= self.read(control)
         for outcome in conditions:
             active &= self._outcomes.get(outcome, 0)
         return active
 
-    def _pauli(self, is_x: bool, active: int, targets: tuple[int, ...]) -> None:
+    def apply_pauli(self, is_x: bool, active: int, targets: tuple[int, ...]) -> None:
+        """X or Z on the targets, in the `active` lanes."""
         value, x_basis, parity = self.value, self.x_basis, 0
         for target in targets:
             turned = x_basis[target]
@@ -121,7 +123,7 @@ class Lanes:
             self.fault(turned & ~self.x_basis[target], _SUPERPOSED)
             self.value[control] ^= self.value[target] & turned
             active &= ~turned
-        self._pauli(True, active, (target,))
+        self.apply_pauli(True, active, (target,))
 
     def _swap(self, active: int, first: int, second: int) -> None:
         for plane in self.value, self.x_basis:
@@ -131,10 +133,10 @@ class Lanes:
 
     def _and(self, kind: Kind, first: int, second: int, target: int) -> None:
         """`first` has the lanes where the first control and all conditions hold."""
-        product = first & self._read(second)
+        product = first & self.read(second)
         if kind in (Kind.AND_NOT, Kind.ERASE_NOT):
             product ^= first
-        before = self._read(target)
+        before = self.read(target)
         if kind in COMPUTES_AND:
             self.fault(before, "a temporary AND is computed into a qubit that is not 0")
             self.value[target] = product

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.flat import FlatCircuit, Placed
 from qrom_bloqs.gates.kinds import Gate, Kind
+from qrom_bloqs.simulation.entangling import PauliTable
 from qrom_bloqs.simulation.lanes import Lanes
 from qrom_bloqs.stages.swap import Swap
 from qrom_bloqs.stages.transversal import Hadamards
@@ -119,9 +120,12 @@ def _run_copies(
         wide.value[wire] = side_by_side(values)
     before = list(zip(wide.value, wide.x_basis, strict=True))
     for gate in gates:
-        if not isinstance(gate, Gate):
+        if isinstance(gate, Gate):
+            wide.apply(gate)
+        elif isinstance(gate, PauliTable):
+            gate.run(wide)
+        else:
             raise InputValueError("verify cannot run a gate that turns a target and leaves it so.")
-        wide.apply(gate)
     after = zip(wide.value, wide.x_basis, strict=True)
     changes = {
         wire: (old[0] ^ new[0], old[1] ^ new[1])

@@ -12,6 +12,7 @@ from qualtran.drawing import Circle, Text, TextBox, WireSymbol, directional_text
 from qrom_bloqs.errors import StageError
 from qrom_bloqs.gates.kinds import COSTS_TOFFOLI, Wires
 from qrom_bloqs.gates.source import GateSource
+from qrom_bloqs.size_limits import require_few_gates
 from qrom_bloqs.sizes import Size, is_symbolic
 from qrom_bloqs.stages.layout import Layout
 
@@ -125,6 +126,12 @@ class LayoutStage(GateStage):
     @property
     def _control(self) -> list[Register]:
         return []
+
+    def _require_small_lookup(self, num_blocks: Size) -> None:
+        """One Select can be small while the lookup has thousands, so judge by the whole table."""
+        self.require_gates()
+        table_bits = num_blocks * self.layout.block_size * self.layout.table.word_size
+        require_few_gates(f"The lookup of {self.layout.table.num_entries} entries", table_bits // 2)
 
     def _require_blocks(self) -> None:
         if self.layout.block_size == 1:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from qrom_bloqs.gates.kinds import Wires
 from qrom_bloqs.sizes import Size, ceil_div, ceil_log2, largest, plain
 from qrom_bloqs.stages.layout import address_wires
-from qrom_bloqs.stages.products import Shape, bitsize_of, count_products, values_of
+from qrom_bloqs.stages.products import Shape, bitsize_of, count_products, most_set_bits, values_of
 from qrom_bloqs.tables import Table
 
 
@@ -194,7 +194,7 @@ class Grid:
         held = self.num_held_flags + self.table_ancillas
         if self._has_symbols:
             return held
-        depth = sum(length.bit_length() - 1 for length in self.cut.divided) - 1
+        depth = most_set_bits(self.cut.divided) - 1
         alone = self.table.num_entries == 1 and not (self.has_target or self.is_controlled)
         return largest(held, depth, int(alone))
 

@@ -23,6 +23,16 @@ def bitsize_of(shape: Shape) -> Size:
     return sum(map(ceil_log2, shape))
 
 
+def unary_iteration_ancillas(shape: Shape, num_controls: int) -> int:
+    """The clean qubits that plain unary iteration over this shape needs."""
+    return max(bitsize_of(shape) + num_controls - 1, 0)
+
+
+def most_set_bits(shape: Shape) -> int:
+    """The most bits that are set in any value, which is the depth of a walk over their products."""
+    return sum(length.bit_length() - 1 for length in shape)
+
+
 def values_of(shape: Shape) -> NDArray[np.int64]:
     """The values that occur, in order."""
     values = np.zeros(1, np.int64)

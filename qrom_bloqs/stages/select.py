@@ -13,11 +13,11 @@ from qualtran.resource_counting.generalizers import ignore_split_join
 
 from qrom_bloqs.errors import InputValueError, StageError
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, negate, pauli_kind, tally
-from qrom_bloqs.size_limits import require_few_gates
 from qrom_bloqs.sizes import Size, as_number, as_size, is_symbolic
 from qrom_bloqs.stages.base import ControllableStage, numbered, register
 from qrom_bloqs.stages.layout import Layout
 from qrom_bloqs.stages.loading import Loading
+from qrom_bloqs.stages.products import most_set_bits
 from qrom_bloqs.stages.walks import Counts, Leaf, one_hot_counts, one_hot_walk, product_walk
 from qrom_bloqs.tables import BitArray, Bits, Table
 
@@ -136,10 +136,7 @@ class Select(ControllableStage, Loading):
         return "Sel†" if self.index == -1 else numbered("Sel", self.index)
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
-        # One Select can be small while the lookup has thousands, so judge by the whole table too.
-        self.require_gates()
-        table_bits = self._num_rows * self.layout.block_size * self.layout.table.word_size
-        require_few_gates(f"The lookup of {self.layout.table.num_entries} entries", table_bits // 2)
+        self._require_small_lookup(self._num_rows)
         return super().build_composite_bloq(bb, **soqs)
 
     def gates_of(
@@ -224,7 +221,7 @@ class Select(ControllableStage, Loading):
         """The most nodes on a way from the root to a row."""
         grid = self.layout.grid_shape
         if self.walk is Walk.PRODUCT and not is_symbolic(*grid):
-            return sum(length.bit_length() - 1 for length in grid)  # the most set bits in any q
+            return most_set_bits(grid)
         if self.run_starts is None:
             return self.layout.q_bitsize
         values, depths = self._q_values(), np.zeros(self._num_rows, int)

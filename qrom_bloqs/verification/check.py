@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from qualtran import Bloq, DecomposeTypeError
 from qualtran.bloqs.data_loading.qrom import QROM
+from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 from qrom_bloqs.core.erasure import Erasure
 from qrom_bloqs.core.lookup import Lookup
@@ -24,8 +25,13 @@ from qrom_bloqs.verification.addresses import (
     in_and_past,
     keys_and_others,
 )
-from qrom_bloqs.verification.circuit import MarkedCircuit, with_plain_controls, with_progress
-from qrom_bloqs.verification.expected import cancels_everywhere
+from qrom_bloqs.verification.circuit import (
+    MarkedCircuit,
+    count_unused_cliffords,
+    with_plain_controls,
+    with_progress,
+)
+from qrom_bloqs.verification.expected import cancels_everywhere, expected_at
 from qrom_bloqs.verification.outcomes import (
     SAMPLED_OUTCOMES,
     has_too_many_terms,
@@ -107,6 +113,12 @@ def verify(
             "They were not run, and count as in their call graphs" if skip_consumers else "They ran"
         )
         notes.append(f"Each of the {circuit.num_consumers} consumers was given its word. {how}.")
+    if (unused := count_unused_cliffords(circuit)) is not None:
+        bound = get_cost_value(bloq, QECGatesCost()).clifford
+        if unused < 0:
+            raise VerificationError(f"{bloq} has {-unused:,} more Cliffords than its call graph.")
+        report = attrs.evolve(report, cliffords=bound - unused)
+        notes.append(f"Met {bound - unused:,} Cliffords. The call graph's {bound:,} are a bound.")
     return attrs.evolve(report, notes=tuple(notes))
 
 
@@ -129,7 +141,8 @@ def check_circuit(request: VerifyRequest, table: Table, circuit: MarkedCircuit) 
     addresses = np.array(sorted(inside + outside), dtype=object)
     if sum(register.bitsize for register in table.selection_registers) < 63:
         addresses = addresses.astype(np.int64)
-    batches = [addresses[i : i + BATCH_SIZE] for i in range(0, len(addresses), BATCH_SIZE)]
+    batches = [slice(i, i + BATCH_SIZE) for i in range(0, len(addresses), BATCH_SIZE)]
+    expected = expected_at(circuit.model, table, addresses)
     trials = TRIALS * min(max(BATCH_SIZE // len(addresses), 1), 8)
     keep = len(batches) > 1 and num_gates <= 4 * GATES.most
 
@@ -141,7 +154,16 @@ def check_circuit(request: VerifyRequest, table: Table, circuit: MarkedCircuit) 
     total = len(batches) * num_gates
     with progress_bar(total=total, desc="verify", unit="gates", show=progress) as bar:
         for rows in batches:
-            batch = Batch(circuit.model, table, circuit, rows, trials, x_basis, rng)
+            batch = Batch(
+                circuit.model,
+                table,
+                circuit,
+                addresses[rows],
+                expected.at(rows),
+                trials,
+                x_basis,
+                rng,
+            )
             batch.run(grouped(with_progress(circuit.gates(), bar)) if stored is None else stored)
             if stored is not None:
                 bar.update(num_gates)

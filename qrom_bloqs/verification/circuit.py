@@ -1,19 +1,22 @@
 """A flat circuit in which the consumers of a streaming lookup are marked."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from qualtran import Bloq, Controlled
 from qualtran.bloqs.mcmt import ControlledViaAnd
+from qualtran.resource_counting import QECGatesCost, get_cost_value
 from tqdm import tqdm
 
 from qrom_bloqs.costs import count_toffolis
 from qrom_bloqs.errors import InputValueError
-from qrom_bloqs.gates.flat import FlatCircuit
+from qrom_bloqs.gates.flat import FlatCircuit, Placed
 from qrom_bloqs.gates.foreign import Foreign
-from qrom_bloqs.gates.kinds import Kind, Wires, fan_out
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally
 from qrom_bloqs.lookups.streaming import StreamingQROM
+from qrom_bloqs.simulation.circuit import LaneCircuit
 
 
 class Checkpoint(NamedTuple):
@@ -24,7 +27,7 @@ class Checkpoint(NamedTuple):
     after: bool
 
 
-class MarkedCircuit(FlatCircuit):
+class MarkedCircuit(LaneCircuit):
     """The gates to check. A skipped consumer leaves its checkpoints and no gates.
 
     Attributes:
@@ -94,6 +97,21 @@ def _join_controls(ends: Wires, others: set[str]) -> dict[str, list[int]]:
     return {"control": control} | {name: ends[name] for name in ends if name in others}
 
 
+def count_unused_cliffords(circuit: FlatCircuit) -> int | None:
+    """How many fewer the gates have than the call graph, if some stage counts only a bound."""
+    placed = (step for step in circuit.steps if isinstance(step, Placed))
+    if not (bounded := [s for s in placed if getattr(s.stage, "counts_are_bounds", False)]):
+        return None
+    unused: Counter[Bloq] = Counter()
+    for stage, wires, ancillas in bounded:
+        met: Counter[Kind] = Counter()
+        for gate in stage.gates(wires, ancillas):
+            met[gate.kind] += len(gate.targets)
+        unused.update(stage.gate_counts())
+        unused.subtract(tally(*met.items()))
+    return sum(n * get_cost_value(gate, QECGatesCost()).clifford for gate, n in unused.items())
+
+
 def cannot_check_consumer(k: int, reason: str) -> ValueError:
     return InputValueError(
         f"verify cannot check consumer {k}, which {reason}: it runs only gates that permute basis "
@@ -105,4 +123,4 @@ def cannot_check_consumer(k: int, reason: str) -> ValueError:
 def with_progress(gates: Iterable[tuple], bar: tqdm) -> Iterator[tuple]:
     for gate in gates:
         yield gate
-        bar.update(len(getattr(gate, "targets", ())))
+        bar.update(len(gate.targets) if isinstance(gate, Gate) else getattr(gate, "num_gates", 0))

@@ -28,6 +28,9 @@ class Expected(NamedTuple):
     is_given: NDArray[np.bool_]
     is_checked: NDArray[np.bool_]
 
+    def at(self, rows: slice) -> "Expected":
+        return Expected(*(field[rows] for field in self))  # type: ignore[arg-type]
+
 
 def cancels_everywhere(bloq: Bloq) -> bool:
     return bloq.every_address if isinstance(bloq, Unlookup) else isinstance(bloq, Erasure)

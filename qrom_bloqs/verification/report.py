@@ -28,6 +28,7 @@ class Report:
         toffolis: The Toffolis met, which are those of the call graph.
         num_qubits: The circuit's width.
         notes: Anything else that was covered or left out.
+        cliffords: The Cliffords met, where the call graph has only a bound, as for `PairedQROM`.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Report:
     toffolis: int
     num_qubits: int
     notes: tuple[str, ...] = ()
+    cliffords: int | None = None
 
     @property
     def sampled(self) -> bool:

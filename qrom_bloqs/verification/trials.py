@@ -9,14 +9,13 @@ from qualtran import Bloq, Register, Side
 
 from qrom_bloqs.core.lookup import PhaseLookup
 from qrom_bloqs.errors import InputValueError
-from qrom_bloqs.gates.foreign import Foreign
 from qrom_bloqs.gates.kinds import Gate, Wires
 from qrom_bloqs.lookups.streaming import StreamingQROM
+from qrom_bloqs.simulation.circuit import run_step
 from qrom_bloqs.simulation.lanes import Lanes, to_lanes
-from qrom_bloqs.simulation.turned import Turned, run_turned
 from qrom_bloqs.tables import Table
 from qrom_bloqs.verification.circuit import Checkpoint, MarkedCircuit, cannot_check_consumer
-from qrom_bloqs.verification.expected import expected_at
+from qrom_bloqs.verification.expected import Expected
 from qrom_bloqs.verification.outcomes import SAMPLED_OUTCOMES
 
 _WRONG_WORD = "the word is wrong"
@@ -33,6 +32,7 @@ class Batch:
         table: The words to expect.
         circuit: The bloq's gates.
         addresses: A row for each address, with a column for each selection register.
+        expected: What the bloq should do at those.
         trials: T, a multiple of 8.
         x_basis: Whether to give the target in the X basis, where an XOR is a sign.
         rng: The source of all random inputs and measurement outcomes.
@@ -44,6 +44,7 @@ class Batch:
         table: Table,
         circuit: MarkedCircuit,
         addresses: NDArray,
+        expected: Expected,
         trials: int,
         x_basis: bool,
         rng: random.Random,
@@ -56,7 +57,6 @@ class Batch:
         self.lanes = Lanes(circuit.num_qubits, self._size, self._random, chosen)
         self._even = self._per_trial(np.arange(trials) % 2 == 0)
 
-        expected = expected_at(bloq, table, addresses)
         self._given = self._per_address(expected.is_given)
         self._inside = self._per_address(expected.is_checked)
         self._targets = target_registers(bloq, table)
@@ -69,17 +69,14 @@ class Batch:
         self._held: tuple[int, dict[str, int], int] = (0, {}, 0)
 
     def run(self, gates: Iterable[tuple]) -> None:
-        apply = self.lanes.apply
+        lanes, rng = self.lanes, self._rng
         for gate in gates:
-            if isinstance(gate, Gate):
-                apply(gate)
-            elif isinstance(gate, Turned):
-                run_turned(self.lanes, gate, self._rng)
+            if isinstance(gate, Gate):  # Nearly all are, so they save a call.
+                lanes.apply(gate)
             elif isinstance(gate, Checkpoint):
                 self._checkpoint(gate)
-            else:
-                assert isinstance(gate, Foreign)
-                raise InputValueError(f"verify cannot run the gate {gate.bloq} in {self._bloq}.")
+            elif not run_step(lanes, gate, rng):
+                raise InputValueError(f"verify cannot run the gate {gate[0]} in {self._bloq}.")
         self._check_word_and_phase()
         self._check_returned()
 

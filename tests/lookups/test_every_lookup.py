@@ -1,5 +1,7 @@
 """What holds for every lookup. A construction in the table of methods is tested for all of it."""
 
+from collections import Counter
+
 import attrs
 import numpy as np
 import pytest
@@ -8,11 +10,13 @@ from qualtran import BloqBuilder, CtrlSpec, QAny, Register, Side
 from qualtran.bloqs.basic_gates import Hadamard
 from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.bloqs.data_loading.qrom import QROM
+from qualtran.resource_counting import GateCounts
 
 import qrom_bloqs as qb
 from qrom_bloqs.core.construction import MAX_OPEN_ROUNDS, Rounds
 from qrom_bloqs.planning.methods import CIRCUITS
 from tests.helpers import (
+    GATE_COSTS,
     assert_looks_up,
     counted_gates,
     flatten,
@@ -32,9 +36,9 @@ def build(cls, *data, block_size, **options):
     """With parameters that take several rounds, where the class has any."""
     if cls is qb.BitPacketQROM:
         options["packet_size"] = 1
-    if cls in (qb.DenseQROM, qb.DensePhaseLookup) and block_size > 1:
+    if cls in (qb.DenseQROM, qb.PairedQROM, qb.DensePhaseLookup) and block_size > 1:
         options["dirty_budget"] = 3
-    if cls is qb.PooledQROM and np.max(data[0]) > 1:
+    if issubclass(cls, qb.PooledQROM) and np.max(data[0]) > 1:
         options |= {"num_slices": 2, "dirty_budget": 1}
     return cls.build_from_data(*data, block_size=block_size, **options)
 
@@ -102,7 +106,15 @@ def test_random_tables_verify_and_have_the_stated_width(cls):
 def test_the_call_graph_has_exactly_the_gates(cls, shape, block_size, controls):
     data = random_table(shape, 3 if cls in LOOKUPS else 1, seed=5)
     bloq = build(cls, data, block_size=block_size, num_controls=controls)
-    assert flattened_gates(bloq) == counted_gates(bloq)
+    met, counted = flattened_gates(bloq), counted_gates(bloq)
+    if "Paired" in cls.__name__:  # Its Cliffords are a bound, in which a bare gate has a control.
+        met, counted = (Counter(costs_of(gates)) for gates in (met, counted))
+        assert met.pop("clifford", 0) <= counted.pop("clifford", 0)
+    assert met == counted
+
+
+def costs_of(gates):
+    return sum((GATE_COSTS[gate] * n for gate, n in gates.items()), GateCounts()).asdict()
 
 
 @pytest.mark.parametrize("cls", [qb.BitPacketQROM, qb.DenseQROM, qb.DensePhaseLookup])
@@ -138,11 +150,12 @@ def test_symbolic_signature_is_qroms(cls):
         assert bloq.decompose_bloq().signature == bloq.signature
 
 
-@pytest.mark.parametrize("cls", LOOKUPS)
+@pytest.mark.parametrize("cls", [cls for cls in LOOKUPS if cls.__name__ in qb.__all__])
 def test_symbolic_counts_are_the_numeric_ones(cls):
     n, b, lam, c, mu = sympy.symbols("N b lambda c mu")
     own = {qb.BitPacketQROM: {"packet_size": mu}, qb.DenseQROM: {"num_dirty": mu * lam / 2}}
     own[qb.PooledQROM] = {"num_slices": sympy.Integer(1)}
+    own[qb.PairedQROM] = {"num_dirty": mu * lam / 2, "num_branches": mu + 1}
     own[qb.CleanQROM] = {"spread": lam / 4}
     options = {"block_size": lam, "num_controls": c, **own.get(cls, {})}
     symbolic = cls.build_from_bitsize(n, b, **options)
@@ -213,13 +226,13 @@ def test_dirty_qubits_are_borrowed_or_lent(cls):
 
 
 @pytest.mark.parametrize(
-    "cls", [cls for cls in LOOKUPS if cls in BORROWERS and cls is not qb.PooledQROM]
+    "cls", [cls for cls in LOOKUPS if cls in BORROWERS and not issubclass(cls, qb.PooledQROM)]
 )
 def test_blocks_of_one_need_no_dirty_qubits(cls):
     bloq = cls.build_from_bitsize(100, 8, dirty_budget=0, dirty_register=True)
     assert (bloq.block_size, bloq.num_dirty) == (1, 0)
     assert "dirty" not in [register.name for register in bloq.signature]
-    assert toffolis(bloq) == (100 - 1 - 7 if cls is qb.DenseQROM else 100 - 2)
+    assert toffolis(bloq) == (100 - 1 - 7 if issubclass(cls, qb.DenseQROM) else 100 - 2)
 
 
 def test_walks_skip_addresses_outside_the_shape():

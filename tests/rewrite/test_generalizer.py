@@ -15,7 +15,7 @@ from tests.helpers import qubits, toffolis
 SIZES = 2**20, 16
 BEST = qb.use_best_qrom(128)
 CLEAN_TOO = qb.use_best_qrom(128, replace_clean=True)
-OURS = qb.DenseQROM.build_from_bitsize(*SIZES, dirty_budget=128)
+OURS = qb.PairedQROM.build_from_bitsize(*SIZES, dirty_budget=128)
 
 
 @pytest.mark.parametrize(
@@ -27,9 +27,9 @@ OURS = qb.DenseQROM.build_from_bitsize(*SIZES, dirty_budget=128)
     ],
 )
 def test_lookups_are_repriced_at_any_depth(lookup):
-    assert toffolis(Power(lookup, 10**9), BEST) == 73_746 * 10**9
+    assert toffolis(Power(lookup, 10**9), BEST) == 54_528 * 10**9
     assert OURS in Power(lookup, 2).call_graph(generalizer=BEST)[0]
-    controlled = qb.DenseQROM.build_from_bitsize(*SIZES, dirty_budget=128, num_controls=1)
+    controlled = qb.PairedQROM.build_from_bitsize(*SIZES, dirty_budget=128, num_controls=1)
     assert toffolis(lookup.controlled(), BEST) == toffolis(controlled)
 
 

@@ -19,8 +19,8 @@ from qrom_bloqs.applications.rotations.level import Level
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.export import to_cirq
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires
+from qrom_bloqs.simulation.circuit import run_step
 from qrom_bloqs.simulation.lanes import Lanes, from_lanes, to_lanes
-from qrom_bloqs.simulation.turned import Turned, run_turned
 from qrom_bloqs.verification.circuit import MarkedCircuit
 
 
@@ -98,18 +98,12 @@ class PathBatch:
 
     def run(self, gates: Iterable[tuple]) -> None:
         for gate in gates:
-            if isinstance(gate, Gate):
-                if gate.kind is Kind.MEASURE_X:
-                    self._outcome = self._circuit.outcomes.get(gate.targets[0])
-                self.lanes.apply(gate)
-            elif isinstance(gate, Turned):
-                run_turned(self.lanes, gate, self._rng)
-            elif isinstance(gate, BasisChange):
+            if isinstance(gate, Gate) and gate.kind is Kind.MEASURE_X:
+                self._outcome = self._circuit.outcomes.get(gate.targets[0])
+            if isinstance(gate, BasisChange):
                 self._change_basis(gate)
-            else:
-                raise InputValueError(
-                    f"verify cannot run the gate {gate[0]} in a state preparation."
-                )
+            elif not run_step(self.lanes, gate, self._rng):
+                raise InputValueError(f"verify cannot run the gate {gate[0]} in a rotation.")
         self.amplitudes *= self._take_phases(turned=False)[0]
         self._check_ends()
 

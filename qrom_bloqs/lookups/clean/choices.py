@@ -14,7 +14,7 @@ from qrom_bloqs.core.choices import Choices, Request
 from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.core.search import Family, only
 from qrom_bloqs.errors import InputValueError
-from qrom_bloqs.sizes import Size, as_size, ratio
+from qrom_bloqs.sizes import Size, as_size, may_be_power_of_two, ratio
 from qrom_bloqs.stages.grid import Grid, shape_between
 from qrom_bloqs.stages.products import bitsize_of, count_products
 from qrom_bloqs.tables import Table
@@ -132,12 +132,12 @@ class _Spread:
 
 def check_grid(table: Table, flags: Size, spread: Size, /, **given: object) -> None:
     """Refuse an M and a W that no circuit has. The error names the arguments that led to them."""
-    if not _may_be_power_of_two(spread):
+    if not may_be_power_of_two(spread):
         if given.get("spread") is not None:
             raise InputValueError(f"spread={spread} is not a power of two.")
         problem = f"That leaves a spread of {spread}, which is not a power of two"
     elif is_symbolic(*table.shape, table.word_size, flags, spread):
-        if _may_be_power_of_two(flags):
+        if may_be_power_of_two(flags):
             return
         problem = (
             f"The number of flags, {flags}, is not a power of two. So it needs a Divide, which "
@@ -148,14 +148,6 @@ def check_grid(table: Table, flags: Size, spread: Size, /, **given: object) -> N
     else:
         return
     raise InputValueError(f"No clean lookup has {as_given(**given)}. {problem}.")
-
-
-def _may_be_power_of_two(size: Size) -> bool:
-    """Symbols are whole numbers, so none makes 3M or 6/W one."""
-    if not is_symbolic(size):
-        return isinstance(size, int) and size & size - 1 == 0
-    factor, _ = sympy.sympify(size).as_coeff_Mul(rational=True)
-    return factor.p & factor.p - 1 == 0
 
 
 def _check(request: Request, flags: Size, spread: Size) -> None:

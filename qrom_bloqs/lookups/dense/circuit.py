@@ -67,7 +67,7 @@ class DenseLookup(Lookup):
     def _restore(self) -> DenseRestore:
         return DenseRestore(self.layout, self.num_dirty, rooted=self._has_target)
 
-    def _select(self, k: Size) -> Select:
+    def _select(self, k: Size) -> Bloq:
         last = k == self._num_passes
         if self.loads_data:
             columns = k * self.num_dirty, (k + 1) * self.num_dirty

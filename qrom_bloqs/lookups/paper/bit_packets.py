@@ -135,7 +135,7 @@ def _all_packet_sizes(request: Request, lookup: WordLookup) -> Family:
         build=lambda size: _with_packets(request, lookup.block_size, size),
         num_dirty=lambda size: size * banks,
         floor=lambda low, high: (ceil_div(b, high) + 1) * walks + (b + low) * banks,
-        sample=lookup,
+        clean=lookup.num_clean,
     )
 
 

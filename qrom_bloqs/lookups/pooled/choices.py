@@ -3,7 +3,8 @@
 import contextlib
 import math
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from qualtran.symbolics import is_symbolic
@@ -13,20 +14,29 @@ from qrom_bloqs.core.lookup import Lookup
 from qrom_bloqs.core.search import BudgetError, Family, only
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.lookups.dense import DenseQROM
+from qrom_bloqs.lookups.dense.choices import SelectPrices, dense_prices
+from qrom_bloqs.lookups.paired import PairedQROM
+from qrom_bloqs.lookups.paired.choices import branch_options, paired_prices
 from qrom_bloqs.size_limits import LISTED
 from qrom_bloqs.sizes import Size, as_size, ceil_div, plain
-from qrom_bloqs.stages import Layout, Select
-from qrom_bloqs.stages.select import Walk
+from qrom_bloqs.stages import Layout
+from qrom_bloqs.stages.products import unary_iteration_ancillas
+
+Walks: TypeAlias = tuple[int, int]
 
 
 class Slice(NamedTuple):
-    """So many `times` a dense lookup of `width` bits. `num_spare` of its workspace are clean."""
+    """So many `times` a lookup of `width` bits. `num_spare` of its workspace are clean.
+
+    The lookup is paired if it has several branches, and otherwise dense.
+    """
 
     times: Size
     width: Size
     block_size: Size
     workspace: Size
     num_spare: Size
+    num_branches: Size = 1
 
 
 def _widths(b: Size, count: Size) -> list[tuple[Size, Size]]:
@@ -50,31 +60,45 @@ def _make(request: Request, parts: list[tuple[Size, DenseQROM]]) -> Lookup:
         dirty = min(max(0, *needs), math.inf if budget is None else budget)
         spares = [max(need - dirty, 0) for need in needs]
     slices = tuple(
-        Slice(times, dense.table.word_size, dense.block_size, dense.num_dirty, spare)
+        Slice(
+            times,
+            dense.table.word_size,
+            dense.block_size,
+            dense.num_dirty,
+            spare,
+            getattr(dense, "num_branches", 1),
+        )
         for (times, dense), spare in zip(parts, spares, strict=True)
     )
     return request.make(block_size=slices[0].block_size, num_dirty=dirty, slices=slices)
 
 
 class _SliceSearch:
-    def __init__(self, request: Request) -> None:
+    """Finds the best cut of the word. Its keys of `_walks` are a block size and the branches."""
+
+    def __init__(self, request: Request, paired: bool) -> None:
         self._request, self._b = request, request.table.word_size
         self._controls = min(request.num_controls, 1)
         self._clean = request.clean_budget
         if self._clean is not None:  # less those that join the controls
             self._clean -= request.num_controls - self._controls
-        self._walks: dict[int, tuple[int, int]] = {}
-        """For each block size whose walks fit, a Select's Toffolis and the clean qubits left."""
-        for size in request.block_sizes:
-            layout = Layout(request.table, size)
-            select = Select(layout, walk=Walk.PRODUCT, is_controlled=bool(self._controls))
-            need = max(select.num_clean, layout.log_block_size)
-            if self._clean is None or need <= self._clean:
-                self._walks[size] = (
-                    select.num_toffolis,
-                    0 if self._clean is None else self._clean - need,
-                )
+        self._walks = dict(self._paired_walks() if paired else ()) or dict(self._dense_walks())
         self._known: dict[int, DenseQROM | None] = {}
+
+    def _dense_walks(self) -> Iterator[tuple[Walks, SelectPrices]]:
+        """The prices at each block size whose walks fit."""
+        for size in self._request.block_sizes:
+            prices = dense_prices(Layout(self._request.table, size), bool(self._controls))
+            if self._clean is None or prices.num_clean <= self._clean:
+                yield (size, 1), prices
+
+    def _paired_walks(self) -> Iterator[tuple[Walks, SelectPrices]]:
+        table, most = self._request.table, self._clean
+        most = unary_iteration_ancillas(table.shape, self._controls) if most is None else most
+        for layout in (Layout(table, size) for size in self._request.block_sizes):
+            for h in branch_options(layout, most):
+                if (prices := paired_prices(layout, h, bool(self._controls))).num_clean <= most:
+                    yield (layout.block_size, h), prices
 
     def cheapest(self) -> Lookup | None:
         if not self._walks:
@@ -104,7 +128,7 @@ class _SliceSearch:
         dirty = self._request.dirty_budget
         return None if dirty is None else dirty + self._b - width + clean
 
-    def _lowest(self, widths: list[int], sizes: list[int]) -> dict[int, float]:
+    def _lowest(self, widths: list[int], sizes: list[Walks]) -> dict[int, float]:
         """The lowest floor of each width. Floors grow with the width, which rules out sizes."""
         if len(widths) <= 16:
             return {width: min(self._floors(width, sizes))[0] for width in widths}
@@ -112,40 +136,42 @@ class _SliceSearch:
         sizes = [size for floor, size in self._floors(widths[0], sizes) if floor <= most]
         return self._lowest(widths[:half], sizes) | self._lowest(widths[half:], sizes)
 
-    def _floors(self, width: int, sizes: Iterable[int]) -> Iterator[tuple[float, int]]:
-        """For each block size, the fewest Toffolis that any workspace in the pool could give."""
-        for size in sizes:
-            walk, spare = self._walks[size]
-            pool = self._pool(width, spare)
+    def _floors(self, width: int, options: Iterable[Walks]) -> Iterator[tuple[float, Walks]]:
+        """For each option, the fewest Toffolis that any workspace in the pool could give."""
+        for walks in options:
+            size, (each, last, per_qubit, need) = walks[0], self._walks[walks]
+            pool = self._pool(width, 0 if self._clean is None else self._clean - need)
             if size == 1 or pool == 0:
-                yield walk if size == 1 else math.inf, size
+                yield last if size == 1 else math.inf, walks
             else:
                 passes = 1 if pool is None else ceil_div(width * size, 2 * pool)
                 # p passes take p more Selects, and a Restore of 1/p of the Reads, less 1 at most.
                 reads = width * (size - 1)
-                rest = passes * walk + reads // passes
-                if passes**2 * walk < reads:  # More passes would pay.
-                    rest = math.isqrt(4 * walk * reads)
-                yield walk + reads + rest - 1, size
+                rest = passes * each + reads // passes
+                if passes**2 * each < reads:  # More passes would pay.
+                    rest = math.isqrt(4 * each * reads)
+                yield last + per_qubit * width * size // 2 + reads + rest - 1, walks
 
     def _dense(self, width: int) -> DenseQROM | None:
         if width not in self._known:
             table, pool = self._request.table.with_word(width), self._pool(width, self._clean or 0)
             sizes = table, self._controls, None if self._clean is None else pool
             found: list[DenseQROM] = []
-            for floor, size in sorted(self._floors(width, self._walks)):
+            for floor, (size, h) in sorted(self._floors(width, self._walks)):
                 if any(dense.stage_toffolis < floor for dense in found):
                     break
+                cls = DenseQROM if h == 1 else PairedQROM
                 given = {"block_size": size, "dirty_budget": pool, "clean_budget": self._clean}
+                given |= {} if h == 1 else {"num_branches": h}
                 with contextlib.suppress(BudgetError):
-                    found.append(choose(DenseQROM, DenseQROM.choices, *sizes, **given))
+                    found.append(choose(cls, cls.choices, *sizes, **given))
             self._known[width] = min(found, key=lambda dense: dense.rank, default=None)
         return self._known[width]
 
 
-def _families(request: Request) -> list[Family]:
+def _families(paired: bool, request: Request) -> list[Family]:
     # If none fits, offer the one with the fewest qubits, for the error to name.
-    while (best := _SliceSearch(request).cheapest()) is None:
+    while (best := _SliceSearch(request, paired).cheapest()) is None:
         fewest = {"num_slices": min(request.table.word_size, 2)}  # Two make a pool.
         request = request._replace(options=request.options or fewest)
         if request.clean_budget is None:
@@ -156,7 +182,7 @@ def _families(request: Request) -> list[Family]:
     return [only(best)]
 
 
-def _symbolic(request: Request) -> Lookup:
+def _symbolic(cls: type[DenseQROM], request: Request) -> Lookup:
     """Each slice works in its whole pool, or with no dirty budget, in enough for one pass."""
     b, size, dirty = request.table.word_size, request.symbolic_block_size, request.dirty_budget
     count = as_size(request.options.get("num_slices", sympy.Symbol("s")), "num_slices")
@@ -164,15 +190,18 @@ def _symbolic(request: Request) -> Lookup:
     for times, width in _widths(b, count):
         table, pool = request.table.with_word(width), None if dirty is None else dirty + b - width
         if pool is not None and request.clean_budget is not None:
-            walks = DenseQROM.build_from_table(table, request.num_controls, block_size=size)
+            walks = cls.build_from_table(table, request.num_controls, block_size=size)
             if not is_symbolic(request.clean_budget, walks.num_clean):
                 check_budget(walks.num_clean, request.clean_budget, "clean")
             pool += request.clean_budget - walks.num_clean
-        dense = DenseQROM.build_from_table(
+        dense = cls.build_from_table(
             table, controls, block_size=request.block_size, dirty_budget=pool
         )
         parts.append((times, dense))
     return _make(request, parts)
 
 
-CHOICES = Choices(("num_slices",), _families, _symbolic, is_slow=True)
+def choices_of(cls: type[DenseQROM]) -> Choices:
+    """The choices of a pooled lookup whose slices are of this class."""
+    families = partial(_families, cls is PairedQROM)
+    return Choices(("num_slices",), families, partial(_symbolic, cls), is_slow=True)

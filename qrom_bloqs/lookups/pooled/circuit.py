@@ -1,6 +1,7 @@
 """Dense lookups in every qubit that holds still."""
 
 from collections import Counter
+from functools import partial
 
 import attrs
 import sympy
@@ -10,7 +11,8 @@ from qualtran.symbolics import is_symbolic
 from qrom_bloqs.core.figure import Figure, Loop
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.lookups.dense import DenseQROM
-from qrom_bloqs.lookups.pooled.choices import CHOICES, Slice
+from qrom_bloqs.lookups.paired import PairedQROM
+from qrom_bloqs.lookups.pooled.choices import Slice, choices_of
 from qrom_bloqs.sizes import Size, largest
 from qrom_bloqs.stages.base import numbered
 from qrom_bloqs.stages.rewired import Rewired
@@ -39,7 +41,7 @@ class PooledQROM(WordLookup):
     num_dirty: Size
     slices: tuple[Slice, ...]
 
-    choices = CHOICES
+    choices = choices_of(DenseQROM)
 
     def figure(self) -> Figure:
         return [Loop(self.num_slices, lambda k: [self._slice(k)], self._count_alike)]
@@ -52,7 +54,8 @@ class PooledQROM(WordLookup):
         table = self.table.with_word(own.width)
         if self.loads_data:
             table = attrs.evolve(table, bits=self.table.words.cut(start, start + own.width))
-        dense = DenseQROM(
+        make = partial(PairedQROM, num_branches=own.num_branches)
+        dense = (DenseQROM if own.num_branches == 1 else make)(
             table=table,
             block_size=own.block_size,
             num_dirty=own.workspace,
@@ -65,7 +68,8 @@ class PooledQROM(WordLookup):
             first, end = word + start, word + start + own.width
             pool = range(word, first), range(end, end + own.workspace)
             qubits = range(word), range(first, end), *pool
-        return Rewired(dense, registers, qubits, own.num_spare, numbered("Dense", k))
+        label = numbered("Dense" if own.num_branches == 1 else "Paired", k)
+        return Rewired(dense, registers, qubits, own.num_spare, label)
 
     def _count_alike(self, start: Size, stop: Size) -> Counter[Bloq] | None:
         if is_symbolic(stop) or self.loads_data:
@@ -85,17 +89,35 @@ class PooledQROM(WordLookup):
 
     @property
     def works_in_clean_qubits(self) -> bool:
-        return any(own.num_spare != 0 for own in self.slices)
+        return any(own.num_spare != 0 or own.num_branches != 1 for own in self.slices)
 
     @property
     def parameters(self) -> str:
         return super().parameters + ("" if self.num_slices == 1 else f", {self.num_slices} slices")
 
 
+@attrs.frozen(kw_only=True)
+class PairedPooledQROM(PooledQROM):
+    """A pooled lookup whose slices are `PairedQROM`s. The planners choose it for large tables."""
+
+    choices = choices_of(PairedQROM)
+
+    @property
+    def parameters(self) -> str:
+        branches = self.slices[0].num_branches
+        return super().parameters + ("" if branches == 1 else f", {branches} branches")
+
+
 @bloq_example
 def _pooled_small() -> PooledQROM:
     data = [pow(3, k, 17) % 16 for k in range(32)]
     return PooledQROM.build_from_data(data, num_slices=2, block_size=4, dirty_budget=1)
+
+
+@bloq_example
+def _paired_pooled_small() -> PairedPooledQROM:
+    data = [pow(3, k, 17) % 4 for k in range(8)]
+    return PairedPooledQROM.build_from_data(data, num_slices=2, dirty_budget=0, clean_budget=4)
 
 
 @bloq_example

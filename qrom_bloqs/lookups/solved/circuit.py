@@ -25,7 +25,7 @@ from qrom_bloqs.lookups.solved.solution import Solution
 from qrom_bloqs.lookups.solved.stages import Helpers, MixWord, Products, Unwind
 from qrom_bloqs.sizes import Size, planned_controls
 from qrom_bloqs.stages.base import register
-from qrom_bloqs.stages.products import bitsize_of
+from qrom_bloqs.stages.products import bitsize_of, unary_iteration_ancillas
 from qrom_bloqs.stages.rewired import Flips
 from qrom_bloqs.stages.transversal import Forget
 from qrom_bloqs.tables import Table
@@ -186,7 +186,7 @@ def solved_lookup(
     if not table.has_data:
         return None
     controls = planned_controls(num_controls)
-    walk = max(bitsize_of(table.shape) + controls - 1, 0)
+    walk = unary_iteration_ancillas(table.shape, controls)
     clean, joined = walk if clean_budget is None else clean_budget, max(controls - 1, 0)
     solution = best_solution(table, clean - joined, allocate_target, controls > 0, to_beat)
     if solution is None:

@@ -10,10 +10,9 @@ from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.errors import LimitError
-from qrom_bloqs.gates.flat import FlatCircuit
-from qrom_bloqs.gates.kinds import Gate
+from qrom_bloqs.simulation.circuit import LaneCircuit, run_step
 from qrom_bloqs.simulation.lanes import Lanes, from_lanes, to_lanes
-from qrom_bloqs.simulation.turned import Turned, group_turned, run_turned
+from qrom_bloqs.simulation.turned import group_turned
 from qrom_bloqs.sizes import ceil_log2
 from qrom_bloqs.tables import BitArray, Table
 
@@ -84,19 +83,17 @@ def as_run(lookup: Bloq) -> Table:
 
 def run_at(lookup: WordLookup, addresses: NDArray) -> BitArray:
     """For each row of addresses, the word and the sign that the gates load with the controls on."""
-    circuit, table = FlatCircuit(lookup.as_part(int(lookup.is_controlled))), lookup.table
+    circuit, table = LaneCircuit(lookup.as_part(int(lookup.is_controlled))), lookup.table
     lanes = Lanes(circuit.num_qubits, len(addresses), lambda: 0)
     for register, values in zip(table.selection_registers, addresses.T, strict=True):
         for bit, wire in enumerate(reversed(circuit.inputs[register.name])):
             lanes.value[wire] = to_lanes(values >> bit & 1 == 1)
     for wire in circuit.inputs.get("control", []):
         lanes.value[wire] = lanes.all
+    rng = random.Random(0)
     for gate in group_turned(circuit, circuit.gates()):
-        if isinstance(gate, Turned):
-            run_turned(lanes, gate, random.Random(0))
-        else:
-            assert isinstance(gate, Gate)
-            lanes.apply(gate)
+        if not run_step(lanes, gate, rng):
+            raise RuntimeError(f"{lookup} has the gate {gate}, which no lookup should have.")
     if lanes.faults:
         raise RuntimeError(f"In {lookup}, {' and '.join(lanes.faults)}.")
     word = (lanes.value[wire] for r in table.target_registers for wire in circuit.outputs[r.name])

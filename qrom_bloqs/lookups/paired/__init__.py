@@ -1,0 +1,3 @@
+from qrom_bloqs.lookups.paired.circuit import PairedQROM
+
+__all__ = ["PairedQROM"]
