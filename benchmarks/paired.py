@@ -89,7 +89,7 @@ def export() -> None:
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
             size = path.stat().st_size / 1e6
             print(
-                f"to_qasm of {lookup}, 2^20 × 16: {taken:.0f} s, {size:.0f} MB, process {peak:.0f} MB"
+                f"to_qasm of {lookup}, 2^20 × 16: {taken:.0f} s, {size:.0f} MB, peak {peak:.0f} MB"
             )
 
 

@@ -12,6 +12,7 @@ import attrs
 from qualtran import Connection, DanglingT, LeftDangle, RightDangle
 
 from qrom_bloqs import applications  # noqa: F401  (its rows must exist, to be migrated)
+from qrom_bloqs.applications.states.amplitudes import Amplitudes
 from qrom_bloqs.core.row import Row
 from qrom_bloqs.lookups.reduced import ReducedQROM
 from qrom_bloqs.lookups.runs import RunSkippingQROM
@@ -104,7 +105,7 @@ CHANGED: dict[type, Callable[[dict], dict]] = {
         cls: _with_defaults(cls)
         for cls in _with_subclasses(Row)
         | _with_subclasses(Report)
-        | {Job, Unlookup, RunSkippingQROM}
+        | {Amplitudes, Job, Unlookup, RunSkippingQROM}
         if "__setstate__" in vars(cls)
     },
 }

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple, Self, TypeAlias, TypeVar
 
 import attrs
@@ -16,10 +16,11 @@ from qrom_bloqs.planning.full import best_full, loader_of
 from qrom_bloqs.planning.job import Job
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.sparse import SparseTable
 
 A = TypeVar("A", bound=Application)
 Way: TypeAlias = Callable[[int | None], A | None]
-"""The best bloq of one kind for a clean budget, if one fits. With None, one always does."""
+"""The best bloq for a clean budget, if one fits. With None, one always does."""
 
 
 class Budgets(NamedTuple):
@@ -64,13 +65,13 @@ class Budgets(NamedTuple):
     def finish(self, bloq: A) -> A:
         return attrs.evolve(bloq, dirty_register=True) if self.dirty_register else bloq
 
-    def cheapest(self, ways: Sequence[Way[A]], subject: str, other_way: str = "") -> A:
-        """The bloq with the fewest Toffolis and then qubits, or an error with the least budget."""
-        if found := [bloq for way in ways if (bloq := way(self.clean))]:
-            return self.finish(min(found, key=rank))
-        assert self.clean is not None
-        enough = min(bloq.num_clean for way in ways if (bloq := way(None)))
-        least = least_budget(self.clean, enough, lambda budget: any(way(budget) for way in ways))
+    def plan(self, way: Way[A], subject: str, other_way: str = "") -> A:
+        """The bloq for the clean budget, or an error that names the least budget."""
+        if (bloq := way(self.clean)) is not None:
+            return self.finish(bloq)
+        enough = way(None)
+        assert self.clean is not None and enough is not None
+        least = least_budget(self.clean, enough.num_clean, lambda budget: way(budget) is not None)
         raise Shortage("clean", least, self.clean, other_way=other_way).error(subject)
 
     def refuse_with_symbols(self) -> None:
@@ -101,7 +102,8 @@ def best_loader(
         return None
     job = Job(num_controls=controls, dirty_budget=dirty, clean_budget=clean, allocate_target=True)
     try:
-        loader = job.plan(table) if every_address else loader_of(best_full(table, job), job, False)
+        is_whole = every_address or isinstance(table, SparseTable)
+        loader = job.plan(table) if is_whole else loader_of(best_full(table, job), job, False)
     except BudgetError:
         return None
     return loader.as_part(controls)

@@ -31,7 +31,9 @@ def hashed_lookup(
     return parts.lookup(found) if found else None
 
 
-def best_hash(keys: Bits, price: Callable[[Hash], int], to_beat: float) -> Hash | None:
+def best_hash(
+    keys: Bits, price: Callable[[Hash], int], to_beat: float, seed: int = 0
+) -> Hash | None:
     """The hash of at least two keys whose sizes have the least price, if that is below `to_beat`.
 
     Sizes are tried from the cheapest up, with twice the buckets after each failure. A price may
@@ -57,7 +59,7 @@ def best_hash(keys: Bits, price: Callable[[Hash], int], to_beat: float) -> Hash 
         sizes = Hash(keys.columns, slots, t)
         if toffolis >= to_beat:
             return None
-        if found := find_hash(sizes, keys) if keys.known else sizes:
+        if found := find_hash(sizes, keys, seed) if keys.known else sizes:
             return found
         offer(slots, t + 1)
     raise refusals[0]

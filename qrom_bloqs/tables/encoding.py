@@ -131,11 +131,38 @@ def _angles_to_words(size: int, radians: object, name: Name) -> NDArray:
     turns = floats / math.tau
     words = _wrapped(turns - np.rint(turns), size, size)
 
-    is_multiple = np.ldexp(np.frexp(turns)[0], _MULTIPLE_BITS) % 1 == 0
-    is_exact = ~is_float | ~is_multiple & ((abs(turns) > 1) | (floats % 1 == 0))
+    is_exact = ~is_float | ~_is_multiple(turns) & ((abs(turns) > 1) | (floats % 1 == 0))
     redo = is_exact & (_may_round_otherwise(turns, size) | ~is_float & (angles.dtype.kind == "O"))
     words[redo] = [_exact_steps(angle, size) % 2**size for angle in angles[redo]]
     return words.reshape(array.shape)[()]
+
+
+def as_turns(angles: NDArray, divisor: int) -> NDArray[np.float64]:
+    """Each angle over `divisor`, as a fraction of a turn from −½ to ½, to a float's precision.
+
+    The angles come from `read_reals`, and mean what they do in `angles_to_words`.
+    """
+    if angles.dtype.kind in "iu" and not (abs(angles.astype(float)) < 2**53).all():
+        angles = angles.astype(object)
+    if angles.dtype.kind == "O":
+        return each(angles, partial(_exact_turns, divisor)).astype(float)
+    radians = angles / divisor
+    turns = radians / math.tau
+    is_plain = (abs(turns) <= 1) | _is_multiple(turns) & (angles.dtype.kind == "f")
+    reduced = np.arctan2(np.sin(radians), np.cos(radians)) / math.tau  # These reduce exactly.
+    return np.where(is_plain, turns - np.rint(turns), reduced).astype(float)
+
+
+def _exact_turns(divisor: int, angle: Any) -> float:
+    if isinstance(angle, float | np.floating):
+        return float(as_turns(np.array([angle], np.result_type(angle, float)), divisor)[0])
+    exact = angle if isinstance(angle, sympy.Expr) else as_fraction(angle)
+    steps = _exact_steps(exact / divisor, 64)
+    return math.ldexp((steps + 2**63) % 2**64 - 2**63, -64)
+
+
+def _is_multiple(turns: NDArray) -> NDArray:
+    return np.ldexp(np.frexp(turns)[0], _MULTIPLE_BITS) % 1 == 0
 
 
 def _encode(data: Any, name: str, encode: Callable[[Any, Name], NDArray]) -> Any:

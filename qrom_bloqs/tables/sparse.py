@@ -115,13 +115,17 @@ class SparseTable(Table):
         parts = np.split(keys.array(), np.cumsum(self.selection_bitsizes)[:-1], axis=1)
         return np.column_stack([bits_to_words(np.pad(part, [(0, 0), (1, 0)])) for part in parts])
 
-    def words_at(self, addresses: NDArray) -> tuple[BitArray, NDArray[np.bool_]]:
+    def rows_at(self, addresses: NDArray) -> tuple[NDArray, NDArray[np.bool_]]:
         asked = _pack(addresses, [r.bitsize for r in self.selection_registers]).as_texts()
         keys = self._keys.as_texts()
         rows = np.searchsorted(keys, asked)
         found = rows < self.num_keys
         found[found] = keys[rows[found]] == asked[found]
-        words = np.zeros((len(asked), self.word_size), np.uint8)
+        return rows, found
+
+    def words_at(self, addresses: NDArray) -> tuple[BitArray, NDArray[np.bool_]]:
+        rows, found = self.rows_at(addresses)
+        words = np.zeros((len(rows), self.word_size), np.uint8)
         words[found] = self.values.take(rows[found]).array()
         return words, found | (not self.is_partial)
 

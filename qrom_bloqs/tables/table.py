@@ -217,12 +217,17 @@ class Table:
 
     def words_at(self, addresses: NDArray) -> tuple[BitArray, NDArray[np.bool_]]:
         """The word at each row of addresses, and whether the table has one there. If not, 0."""
+        rows, inside = self.rows_at(addresses)
+        words = np.unpackbits(self.words.packed_rows()[rows], axis=1, count=self.word_size)
+        return words * inside[:, None], inside
+
+    def rows_at(self, addresses: NDArray) -> tuple[NDArray, NDArray[np.bool_]]:
+        """Where the entry of each row of addresses is listed, and whether it is."""
         lengths = self.address_lengths
         inside = (addresses < lengths).all(axis=1).astype(bool)
         valid = np.where(inside[:, None], addresses, 0).astype(np.int64)
-        rows = np.ravel_multi_index(tuple(valid.T), lengths) if lengths else [0]
-        words = np.unpackbits(self.words.packed_rows()[rows], axis=1, count=self.word_size)
-        return words * inside[:, None], inside
+        rows = np.ravel_multi_index(tuple(valid.T), lengths) if lengths else [0] * len(valid)
+        return np.asarray(rows), inside
 
     def classical_word(self, vals: dict[str, ClassicalValT], num_controls: Size) -> BitArray | None:
         """The word that these classical inputs look up: 0 unless all the controls are on."""

@@ -6,7 +6,7 @@ That circuit grows with the square or cube of the erased word.
 import copy
 import random
 from collections.abc import Iterator
-from typing import NamedTuple, TypeGuard, cast
+from typing import NamedTuple, TypeGuard, TypeVar, cast
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from qrom_bloqs.lookups.unlookup.fixup import Conditioned, FixupAsRun
 from qrom_bloqs.size_limits import GATES
 from qrom_bloqs.stages.loading import Loading
 from qrom_bloqs.verification.circuit import MarkedCircuit
+
+M = TypeVar("M", bound=MarkedCircuit)
 
 MAX_OUTCOME_BITS = 128
 MAX_OUTCOME_TERMS = 2_000
@@ -31,9 +33,7 @@ def has_too_many_terms(circuit: MarkedCircuit) -> bool:
     )
 
 
-def with_drawn_outcomes(
-    circuit: MarkedCircuit, rng: random.Random, count: int = 1
-) -> MarkedCircuit:
+def with_drawn_outcomes(circuit: M, rng: random.Random, count: int = 1) -> M:
     """The circuit in which each fixup has only the gates of `count` random outcomes.
 
     Several draws run side by side. The gates of each wait on a classical wire of its own.

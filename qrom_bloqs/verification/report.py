@@ -56,10 +56,13 @@ class Report:
             f"in {self.trials} random trials each."
         ]
 
+    def _findings(self) -> list[str]:
+        return ["Checked: the word, the phase, and the return of every dirty and clean qubit."]
+
     def __repr__(self) -> str:
         lines = [
             *self._coverage(),
-            "Checked: the word, the phase, and the return of every dirty and clean qubit.",
+            *self._findings(),
             f"Met {self.toffolis:,} Toffolis, as in the call graph, on {self.num_qubits:,} qubits.",
         ]
         return "\n".join([*lines, *self.notes])

@@ -67,7 +67,7 @@ def test_it_verifies_both_ways(state, num_qubits, options, kind):
 
 def test_the_keys_and_the_shifts_each_borrow_what_they_need():
     state = on_keys(real_state(2500), 16)
-    bloq = prepare(state, phase_bitsize=2, num_qubits=16, dirty_budget=100)
+    bloq = prepare(state, phase_bitsize=5, num_qubits=16, dirty_budget=100)
     assert bloq.keys.num_dirty != bloq.shifts.num_dirty > 0
     assert 0 < bloq.num_dirty <= 100
     assert qb.verify(bloq).num_qubits == qubits(bloq)

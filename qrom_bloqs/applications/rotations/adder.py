@@ -9,7 +9,7 @@ from functools import cached_property
 
 import attrs
 from qualtran import Bloq, Register, Signature
-from qualtran.bloqs.basic_gates import Hadamard, SGate
+from qualtran.bloqs.basic_gates import Hadamard, SGate, XGate, ZGate
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.row import Row
@@ -21,7 +21,12 @@ from qrom_bloqs.stages.base import GateStage, register
 
 @attrs.frozen
 class Turn(Row):
-    """S and H. The phases e^(iφ) on |0⟩ and e^(−iφ) on |1⟩ then rotate |0⟩ towards |1⟩ by φ."""
+    """The change of basis after which a rotation about x or y is one about z.
+
+    For y, the phases e^(iφ) on |0⟩ and e^(−iφ) on |1⟩ then turn |0⟩ towards |1⟩ by φ.
+    """
+
+    axis: str = "y"
 
     num_toffolis = 0
     num_clean = 0
@@ -30,7 +35,20 @@ class Turn(Row):
         return list(Hadamard().signature)
 
     def forward_stages(self) -> list[Bloq]:
-        return [SGate(), Hadamard()]
+        return [SGate(), Hadamard()] if self.axis == "y" else [Hadamard()]
+
+
+@attrs.frozen
+class CliffordTurn(Turn):
+    """The whole rotation about y that turns |0⟩ towards |1⟩ by so many `eighths` of a turn."""
+
+    eighths: int = attrs.field(kw_only=True)
+
+    label = "Ry"
+
+    def forward_stages(self) -> list[Bloq]:
+        quarters, odd = divmod(self.eighths, 2)
+        return [ZGate(), Hadamard()] * odd + [ZGate(), XGate()] * quarters
 
 
 @attrs.frozen

@@ -1,5 +1,6 @@
 """The cheapest levels: the first under held flags, and the rest each with a lookup of its own."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -13,8 +14,10 @@ from qrom_bloqs.applications.rotations.level import Level
 from qrom_bloqs.applications.rotations.words import Words
 from qrom_bloqs.lookups.held import HeldLoader, HeldLookup
 from qrom_bloqs.lookups.held.choices import sign_grid
+from qrom_bloqs.planning.job import Job
 from qrom_bloqs.stages.grid import Grid
 from qrom_bloqs.tables import Table
+from qrom_bloqs.tables.sparse import SparseTable
 
 
 class _Held(NamedTuple):
@@ -30,7 +33,7 @@ class _Held(NamedTuple):
         return self.grid.table_toffolis + (self.signs or self.grid).table_toffolis
 
     def level(self, frame: Frame) -> Level:
-        index, own, lowest = self.words
+        index, own, lowest, *_ = self.words
         table = self.grid.table
         if own.bits is not None:
             padding = table.num_entries - own.num_entries
@@ -43,6 +46,26 @@ def plan_levels(
     frame: Frame, tables: Sequence[Words], dirty: int | None, clean: int
 ) -> tuple[Level, ...] | None:
     """The levels with the fewest Toffolis, or None if none fit."""
+    free = [_without_adder(frame, words) for words in tables]
+    paid = [words for words, level in zip(tables, free, strict=True) if level is None]
+    if (levels := _plan_adders(frame, paid, dirty, clean)) is None:
+        return None
+    return tuple(sorted([*filter(None, free), *levels], key=lambda level: level.index))
+
+
+def _without_adder(frame: Frame, words: Words) -> Level | None:
+    """The level, if it has no control and is one Clifford rotation or one global phase."""
+    if words.constant is None or frame.is_controlled:
+        return None
+    if words.level != frame.depth and 8 * words.constant % 1:
+        return None
+    loader = best_loader(words.forms[0], 0, 0)
+    return loader and Level(frame, words.level, loader, words.lowest, constant=words.constant)
+
+
+def _plan_adders(
+    frame: Frame, tables: Sequence[Words], dirty: int | None, clean: int
+) -> tuple[Level, ...] | None:
     if any(_adder_qubits(frame, words) > clean for words in tables):
         return None
     # For each count of first levels, the best way to hold them: its Toffolis, flags and levels.
@@ -71,9 +94,16 @@ def plan_levels(
 
 
 def plain_budget(frame: Frame, tables: Sequence[Words]) -> int:
-    """The clean qubits for each angle beside its adder, and beside a plain walk."""
-    walks = (w.table.word_size + w.level + frame.is_controlled for w in tables)
-    return max([0, *walks, *(_adder_qubits(frame, words) for words in tables)])
+    """The clean qubits for each angle beside its adder, and beside a lookup with no workspace."""
+    lookups = (w.table.word_size + _plain_lookup_qubits(frame, w) for w in tables)
+    return max([0, *lookups, *(_adder_qubits(frame, words) for words in tables)])
+
+
+def _plain_lookup_qubits(frame: Frame, words: Words) -> int:
+    if not isinstance(words.table, SparseTable):
+        return words.level + frame.is_controlled
+    loader = Job(num_controls=int(frame.is_controlled), allocate_target=True).plan(words.table)
+    return max(loader.num_clean, loader.adjoint().num_clean)
 
 
 def _adder_qubits(frame: Frame, words: Words) -> int:
@@ -83,7 +113,7 @@ def _adder_qubits(frame: Frame, words: Words) -> int:
 
 def _held_levels(frame: Frame, tables: Sequence[Words], most: int, clean: int) -> Iterator[_Held]:
     """The levels in order, for as long as they fit beside the flags of at most so many qubits."""
-    for words in tables:
+    for words in itertools.takewhile(lambda own: not isinstance(own.table, SparseTable), tables):
         depth, width = min(words.level, most), words.table.word_size
         room, below = clean - frame.num_flags(depth), words.level - depth
         # Whole rows make the erasure cancel the loader past the table's end too.
@@ -105,5 +135,11 @@ def _held_levels(frame: Frame, tables: Sequence[Words], most: int, clean: int) -
 def _separate(frame: Frame, words: Words, dirty: int | None, clean: int) -> Level | None:
     lent = None if dirty is None else dirty + frame.num_unread(words.level) + frame.phase_bitsize
     room, controls = clean - words.table.word_size, int(frame.is_controlled)
-    loader = best_loader(words.table, lent, room, controls, frame.every_input)
+    forms = words.forms or (words.table,)
+    loaders = filter(
+        None, (best_loader(own, lent, room, controls, frame.every_input) for own in forms)
+    )
+    loader = min(
+        loaders, key=lambda own: own.num_toffolis + own.adjoint().num_toffolis, default=None
+    )
     return loader and Level(frame, words.level, loader, words.lowest)

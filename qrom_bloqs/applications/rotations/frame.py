@@ -1,16 +1,19 @@
-"""The registers that all levels of a preparation share, and where its flags stand."""
+"""The registers that levels work on, and where their flags stand."""
 
 import attrs
-from qualtran import Register
+from qualtran import QBit, Register
 
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires
 from qrom_bloqs.sizes import Size, ceil_div, ceil_log2
 from qrom_bloqs.stages.base import register
+from qrom_bloqs.stages.layout import address_wires
+from qrom_bloqs.stages.products import bitsize_of
+from qrom_bloqs.tables import Table
 
 
 @attrs.frozen
 class Frame:
-    """Amplitudes at the values 0 to `length` − 1 of a register, prepared from the top bit down.
+    """A register with the values 0 to `length` − 1, whose qubits are turned from the top down.
 
     Attributes:
         length: N, at least 2.
@@ -29,6 +32,11 @@ class Frame:
     name: str = "target_state"
 
     @property
+    def axis(self) -> str | None:
+        """The axis of the rotations."""
+        return "y"
+
+    @property
     def depth(self) -> Size:
         """The qubits that are turned. A level with this index gives the phases."""
         return ceil_log2(self.length)
@@ -40,7 +48,15 @@ class Frame:
     @property
     def address_registers(self) -> list[Register]:
         control = register("control", int(self.is_controlled))
-        return [*control, *register(self.name, self.num_qubits)]
+        return [*control, *self.own_registers]
+
+    @property
+    def own_registers(self) -> list[Register]:
+        return register(self.name, self.num_qubits)
+
+    @property
+    def turned_register(self) -> Register:
+        return self.own_registers[-1]
 
     @property
     def gradient_registers(self) -> list[Register]:
@@ -50,10 +66,14 @@ class Frame:
         """The wires that are turned, in their order."""
         return wires[self.name][-self.depth :]
 
+    def turned_wire(self, wires: Wires, index: int) -> list[int]:
+        """The wire of qubit `index`, from those of `turned_register`."""
+        return [self.qubits(wires)[index]]
+
     def unread(self, wires: Wires, index: int) -> list[int]:
         """The register's wires that a level's lookup does not read, and so may borrow."""
         prefix = self.qubits(wires)[:index]
-        return [wire for wire in wires[self.name] if wire not in prefix]
+        return [wire for r in self.own_registers for wire in wires[r.name] if wire not in prefix]
 
     def num_unread(self, index: int) -> int:
         return self.num_qubits - index
@@ -88,6 +108,46 @@ class Frame:
             flags = longer
             steps.append(gates)
         return flags, steps
+
+
+@attrs.frozen(kw_only=True)
+class TableFrame(Frame):
+    """The address registers of a table, and then a qubit `target` if there is an axis.
+
+    So a multiplexed rotation is the last level of a state on these qubits, and a diagonal is the
+    level of its phases.
+    """
+
+    table: Table
+    axis: str | None = attrs.field()
+
+    @classmethod
+    def of(
+        cls, table: Table, entries: Size, phase_bitsize: Size, is_controlled: bool, axis: str | None
+    ) -> "TableFrame":
+        targets = int(axis is not None)
+        width = sum(r.bitsize for r in table.selection_registers) + targets
+        sizes = entries * 2**targets, width, phase_bitsize, is_controlled
+        return cls(*sizes, table=table.without_data(), axis=axis)
+
+    @property
+    def address_bits(self) -> Size:
+        return bitsize_of(self.table.shape)
+
+    @property
+    def depth(self) -> Size:
+        return self.address_bits + int(self.axis is not None)
+
+    @property
+    def own_registers(self) -> list[Register]:
+        target = [] if self.axis is None else [Register("target", QBit())]
+        return [*self.table.selection_registers, *target]
+
+    def qubits(self, wires: Wires) -> list[int]:
+        return [*reversed(address_wires(self.table, wires)), *wires.get("target", ())]
+
+    def turned_wire(self, wires: Wires, index: int) -> list[int]:
+        return wires["target"]
 
 
 def _first_flag(qubit: int, root: int | None, last: int | None, flag: int) -> list[Gate]:

@@ -1,4 +1,4 @@
-"""A state preparation, run along paths from one basis state to another.
+"""Rotations and state preparations, run along paths from one basis state to another.
 
 Between its two changes of basis, a level only permutes basis states, and what it adds into the
 gradient is a phase. So it is run with its qubit at 0 and at 1, and the two phases give the
@@ -13,8 +13,9 @@ import cirq
 import numpy as np
 from numpy.typing import NDArray
 from qualtran import Bloq
+from qualtran.bloqs.basic_gates import GlobalPhase
 
-from qrom_bloqs.applications.rotations.adder import Turn
+from qrom_bloqs.applications.rotations.adder import CliffordTurn, Turn
 from qrom_bloqs.applications.rotations.level import Level
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.export import to_cirq
@@ -32,20 +33,37 @@ class BasisChange(NamedTuple):
     matrix: NDArray
 
 
-class LevelCircuit(MarkedCircuit):
-    """The gates of a preparation, with a `BasisChange` for each `Turn`."""
+class Scalar(NamedTuple):
+    """A global phase."""
 
-    def __init__(self, bloq: Bloq) -> None:
-        self._bit = 0
+    value: complex
+
+
+class LevelCircuit(MarkedCircuit):
+    """The gates of some levels, with a `BasisChange` for each `Turn`.
+
+    A path's basis states are values of the `registers` with these names, side by side.
+    """
+
+    def __init__(self, bloq: Bloq, registers: Sequence[str]) -> None:
+        self._bit, self._registers = 0, registers
         super().__init__(bloq, skip_consumers=False)
+
+    def state_wires(self, ends: Wires) -> list[int]:
+        return [wire for name in self._registers for wire in ends.get(name, ())]
 
     def add(self, bloq: Bloq, inputs: Wires) -> Wires:
         if isinstance(bloq, Level):
             self._bit = bloq.frame.depth - 1 - bloq.index
+        if isinstance(bloq, GlobalPhase):
+            self.steps.append(Scalar(bloq.coefficient))
+            return inputs
         if not isinstance(bloq, Turn):
             return super().add(bloq, inputs)
         matrix = cirq.unitary(to_cirq(bloq).circuit)
         self.steps.append(BasisChange(inputs["q"][0], self._bit, matrix))
+        if isinstance(bloq, CliffordTurn):  # It is a whole level, so nothing turns it back.
+            self.steps.append(BasisChange(inputs["q"][0], self._bit, np.eye(2)))
         return inputs
 
 
@@ -53,9 +71,9 @@ class Path(NamedTuple):
     """One way through the circuit.
 
     Attributes:
-        start: The value of `target_state` before.
+        start: The basis state before.
         turns: The value that each turned qubit takes, as one number.
-        end: The value that `target_state` should have after, or None for any.
+        end: The basis state that it should end on, or None for any.
         control: The value of the controls.
     """
 
@@ -75,7 +93,7 @@ class PathBatch:
     """
 
     def __init__(
-        self, circuit: MarkedCircuit, paths: Sequence[Path], trials: int, rng: random.Random
+        self, circuit: LevelCircuit, paths: Sequence[Path], trials: int, rng: random.Random
     ) -> None:
         self._circuit, self._paths, self._rng = circuit, paths, rng
         self._shape = trials, 2, len(paths)
@@ -90,8 +108,11 @@ class PathBatch:
         self._gradient = inputs["phase_gradient"][::-1]
         for wire in *self._gradient, *circuit.borrowed, *inputs.get("dirty", ()):
             self.lanes.value[wire] = rng.getrandbits(self._size)
-        for name, field in ("control", "control"), ("target_state", "start"):
-            for wire, plane in self._planes(inputs.get(name, []), field):
+        for wires, field in (
+            (inputs.get("control", []), "control"),
+            (circuit.state_wires(inputs), "start"),
+        ):
+            for wire, plane in self._planes(wires, field):
                 self.lanes.value[wire] = plane
         self._before = list(self.lanes.value)
         self._last_gradient = [self._before[wire] for wire in self._gradient]
@@ -102,6 +123,8 @@ class PathBatch:
                 self._outcome = self._circuit.outcomes.get(gate.targets[0])
             if isinstance(gate, BasisChange):
                 self._change_basis(gate)
+            elif isinstance(gate, Scalar):
+                self.amplitudes *= gate.value
             elif not run_step(self.lanes, gate, self._rng):
                 raise InputValueError(f"verify cannot run the gate {gate[0]} in a rotation.")
         self.amplitudes *= self._take_phases(turned=False)[0]
@@ -166,7 +189,7 @@ class PathBatch:
         for wire, plane in self._planes(circuit.outputs.get("control", []), "control"):
             ends[wire] = plane, "the control register is changed"
         free = self._pack([path.end is None for path in self._paths])
-        for wire, plane in self._planes(circuit.outputs.get("target_state", []), "end"):
+        for wire, plane in self._planes(circuit.state_wires(circuit.outputs), "end"):
             ends[wire] = plane | lanes.value[wire] & free, "it ends on another basis state"
         for wire, (plane, what) in ends.items():
             lanes.fault(lanes.value[wire] ^ plane | lanes.x_basis[wire], what)

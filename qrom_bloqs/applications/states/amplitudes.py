@@ -1,5 +1,6 @@
 """A user's amplitudes, checked once."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -29,15 +30,32 @@ class Amplitudes:
     Attributes:
         packed: The amplitudes, as complex128.
         keys: The basis state of each, or None if that is its position.
+        dropped: The norm of the user's amplitudes that are left out.
+        as_real: Whether only the real parts are to be prepared.
     """
 
     packed: bytes
     keys: tuple[int, ...] | None = None
+    dropped: float = 0.0
+    as_real: bool = False
 
     @classmethod
     def of(cls, values: NDArray, keys: Sequence[int] | None = None) -> "Amplitudes":
         # Adding 0 turns −0.0 into 0.0, which has no angle.
         return cls((values.astype(complex) + 0).tobytes(), None if keys is None else tuple(keys))
+
+    def rearranged(self, values: NDArray, keys: Sequence[int] | None) -> "Amplitudes":
+        """The same state, listed in another way."""
+        return attrs.evolve(Amplitudes.of(values, keys), dropped=self.dropped, as_real=self.as_real)
+
+    def without(self, positions: NDArray) -> "Amplitudes":
+        """The state with these amplitudes dropped."""
+        values = self.values.copy()
+        dropped = math.hypot(self.dropped, np.linalg.norm(values[positions]))
+        values[positions] = 0
+        keys = None if self.keys is None else list(itertools.compress(self.keys, values))
+        kept = self.rearranged(values if keys is None else values[values != 0], keys)
+        return attrs.evolve(kept, dropped=dropped)
 
     @property
     def values(self) -> NDArray[np.complex128]:
@@ -62,7 +80,7 @@ class Amplitudes:
             values[[key - start for key in self.keys]] = self.values
         length = int(np.flatnonzero(values)[-1]) + 1
         values = np.pad(values[:length], (0, int(length == 1)))
-        return Amplitudes.of(values, range(start, start + len(values)) if start else None)
+        return self.rearranged(values, range(start, start + len(values)) if start else None)
 
     def __repr__(self) -> str:
         return f"Amplitudes({len(self.values)})"

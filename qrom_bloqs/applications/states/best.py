@@ -5,19 +5,17 @@ from typing import Any
 
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.applications.job import Budgets, Way
+from qrom_bloqs.applications.job import Budgets, Way, rank
 from qrom_bloqs.applications.rotations.words import read_precision
-from qrom_bloqs.applications.states.amplitudes import qubits_for, read_amplitudes
+from qrom_bloqs.applications.states.amplitudes import Amplitudes, qubits_for, read_amplitudes
 from qrom_bloqs.applications.states.circuit import Preparation
 from qrom_bloqs.applications.states.hashing import plan_sparse
-from qrom_bloqs.applications.states.job import StateJob
+from qrom_bloqs.applications.states.job import Plans, StateJob
+from qrom_bloqs.applications.states.noise import simplifications
 from qrom_bloqs.applications.states.symbolic import SymbolicPreparation
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.size_limits import PLANNED_LEVELS, REGISTER
 from qrom_bloqs.sizes import Size, as_flag, as_number, ceil_log2, shape_without_data
-
-MAX_SPREAD, SHORT = 16, 1024
-"""A mapping is tried as an array if that has up to 16 entries for each key, and 1,024 more."""
 
 
 def best_state_preparation(
@@ -52,7 +50,8 @@ def best_state_preparation(
             rounding of their type. The first qubit is the most significant. For costs without data,
             give Qualtran's `Shaped((N,))` or `HasLength(N)`, which is priced as a complex state. If
             N or `phase_bitsize` is a symbol, the result holds M flags, and is an upper bound.
-        error: Use the smallest gradient that brings the state within this distance.
+        error: Use the smallest gradient that brings the state within this distance. What that
+            leaves of the error is spent on dropping the smallest amplitudes and imaginary parts.
         phase_bitsize: The width of the gradient, in place of `error`.
         num_qubits: The width of `target_state`. A mapping needs it.
         dirty_budget: The idle qubits that it may borrow. None is no limit.
@@ -75,24 +74,44 @@ def best_state_preparation(
         if is_symbolic(length, job.phase_bitsize):
             return _symbolic(length, width, job)
         PLANNED_LEVELS.check(length, "len(amplitudes)")
-        return _cheapest([job.blank_way(length, qubits_for(length, width))], job)
+        return _planned(partial(job.plan_blank, length, qubits_for(length, width)), job)
 
     state, width = read_amplitudes(amplitudes, width, normalize)
     if is_symbolic(job.phase_bitsize):
         if state.keys is not None:
             raise InputValueError("For a mapping, phase_bitsize must be a number.")
         return _symbolic(len(state.values), width, job)
-    ways = []
-    span = state.basis_states[-1] - state.block_start
-    if span < MAX_SPREAD * len(state.values) + SHORT:
-        ways.append(job.dense_way(state, width))
+    return _planned(partial(_within_error, job, state, width), job)
+
+
+def _within_error(
+    job: StateJob, state: Amplitudes, num_qubits: int, clean: int | None
+) -> Preparation | None:
+    """The state as it is given chooses the gradient. Simpler states with that one may then win."""
+    plans = _plans(job, state, num_qubits, clean)
+    plain = [plan.plain for plan in plans if plan.plain]
+    plain = plain or [plan.plain for plan in _plans(job, state, num_qubits, None) if plan.plain]
+    first = min(plain, key=rank)
+    # With no `error` to spend, a simpler state must be no further off than the first.
+    allowed = first.error * (1 + 1e-9) + 1e-15 if job.error is None else job.error
+    fixed = job._replace(error=allowed, phase_bitsize=first.phase_bitsize)
+    for attempts in simplifications(state, allowed):
+        tried = (_plans(fixed, own, num_qubits, clean) for own in attempts if own is not state)
+        plans += next(filter(None, tried), [])
+    found = (bloq for plan in plans for bloq in plan if bloq)
+    return min((b for b in found if b.phase_bitsize == first.phase_bitsize), key=rank, default=None)
+
+
+def _plans(job: StateJob, state: Amplitudes, num_qubits: int, clean: int | None) -> list[Plans]:
+    """As an array and through a hash, as far as those can meet the job's error."""
+    plans = [job.plan_dense(state, num_qubits, clean)]
     if state.keys is not None and len(state.keys) > 1:
-        ways.append(partial(plan_sparse, job, state, width))
-    return _cheapest(ways, job)
+        plans.append(plan_sparse(job, state, num_qubits, clean))
+    return [plan for plan in plans if plan is not None]
 
 
-def _cheapest(ways: list[Way[Preparation]], job: StateJob) -> Preparation:
-    return job.budgets.cheapest(ways, "This state", "allow a smaller gradient")
+def _planned(way: Way[Preparation], job: StateJob) -> Preparation:
+    return job.budgets.plan(way, "This state", "allow a smaller gradient")
 
 
 def _symbolic(length: Size, num_qubits: int | None, job: StateJob) -> Preparation:

@@ -7,25 +7,15 @@ from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
-from qualtran import Bloq
 
-from qrom_bloqs.applications.rotations.paths import LevelCircuit, Path, PathBatch
+from qrom_bloqs.applications.rotations.paths import Path
+from qrom_bloqs.applications.rotations.run import TOLERANCE, PathRun
 from qrom_bloqs.applications.states.amplitudes import Amplitudes
 from qrom_bloqs.applications.states.angles import Angles
-from qrom_bloqs.progress import progress as progress_bar
-from qrom_bloqs.simulation.turned import count_copies, group_turned
-from qrom_bloqs.verification.circuit import MarkedCircuit, with_progress
-from qrom_bloqs.verification.outcomes import has_too_many_terms, with_drawn_outcomes
 from qrom_bloqs.verification.report import Report, VerificationError
 from qrom_bloqs.verification.request import VerifyRequest
 
-BATCH_SIZE = 1 << 14
 OTHER_PATHS = 256
-SAMPLE_WORK = 1 << 38
-"""Gates times paths times turned copies: about half a minute. Four times this is sampled."""
-
-TOLERANCE = 1e-13
 
 
 @attrs.frozen(repr=False, kw_only=True)
@@ -39,36 +29,30 @@ class StateReport(Report):
 
     distance: float
 
-    def __repr__(self) -> str:
-        lines = [
+    def _coverage(self) -> list[str]:
+        return [
             f"{self.name} is right at {self._which} {self.num_entries:,} basis states, "
-            f"in {self.trials} random trials each.",
+            f"in {self.trials} random trials each."
+        ]
+
+    def _findings(self) -> list[str]:
+        return [
             f"The distance from the amplitudes is {'about ' * self.sampled}{self.distance:.3e}.",
             "Checked: each amplitude with its phase, and the return of the gradient and of every "
             "dirty and clean qubit.",
-            f"Met {self.toffolis:,} Toffolis, as in the call graph, on {self.num_qubits:,} qubits.",
         ]
-        return "\n".join([*lines, *self.notes])
 
 
 def check_state(request: VerifyRequest, model: Any) -> StateReport:
     """`model` is the `Preparation` that the request's bloq should act as."""
-    bloq, limit, rng, progress = request
+    bloq, rng = request.bloq, request.rng
     if (amplitudes := model.amplitudes) is None:
         raise request.no_data("amplitudes")
-    circuit: MarkedCircuit = LevelCircuit(bloq)
-    notes = []
-    if has_too_many_terms(circuit):
-        circuit = with_drawn_outcomes(circuit, rng)
-        notes.append("The circuit for all outcomes is too large, so each erasure had a random one.")
-
+    run = PathRun(request, ["target_state"])
     # These have all the probability. So if the gates give them, they give nothing elsewhere.
-    rounded = Angles.of(amplitudes.values).state(model.phase_bitsize)
+    rounded = Angles.of(amplitudes).state(model.phase_bitsize)
     support = np.flatnonzero(rounded).tolist()
-    if limit is None:
-        work = circuit.count_gates() * count_copies(circuit)
-        affordable = max(SAMPLE_WORK // max(work, 1), 1024)
-        limit = affordable if len(support) > 4 * affordable else len(support)
+    limit = run.limit(len(support))
     chosen = support if len(support) <= limit else sorted(rng.sample(support, limit))
     paths = _state_paths(model, amplitudes, chosen)
     expected = [*(rounded[chosen].conj() if model.inverse else rounded[chosen])]
@@ -76,20 +60,23 @@ def check_state(request: VerifyRequest, model: Any) -> StateReport:
         paths.append(path)
         expected.append(amplitude)
 
-    trials = min(max(BATCH_SIZE // len(paths), 2), 16)
-    found, met = _run(bloq, circuit, paths, np.array(expected), trials, rng, progress)
-    request.require_toffolis(met)
+    found = run.amplitudes(
+        paths, np.array(expected), lambda path: ("basis state", path.start or path.end or 0)
+    )
     made = found[: len(chosen)].conj() if model.inverse else found[: len(chosen)]
     inside = np.linalg.norm(made - amplitudes.values[chosen]) * math.sqrt(len(support) / len(made))
-    distance = math.hypot(inside, np.linalg.norm(amplitudes.values[rounded == 0]))
+    distance = math.hypot(
+        inside, np.linalg.norm(amplitudes.values[rounded == 0]), amplitudes.dropped
+    )
     if len(chosen) == len(support) and abs(distance - model.error) > 1e3 * TOLERANCE:
         raise VerificationError(f"{bloq} states the error {model.error}, but has {distance}.")
 
+    notes = run.notes
     if not model.allocates:
         notes.append(f"It also handed its ancillas back from {OTHER_PATHS} random inputs.")
     if model.num_controls:
         notes.append(f"With a control off it did nothing, in {OTHER_PATHS} random cases.")
-    sizes = len(support), len(chosen), 0, trials, met, circuit.num_qubits
+    sizes = len(support), len(chosen), 0, *run.figures
     return StateReport(str(bloq), *sizes, tuple(notes), distance=distance)
 
 
@@ -111,39 +98,3 @@ def _other_paths(model: Any, length: int, rng: random.Random) -> Iterator[tuple[
         if on:
             turns = start % (1 << length.bit_length())
             yield Path(start, turns, start, rng.randrange(on)), 1
-
-
-def _run(
-    bloq: Bloq,
-    circuit: MarkedCircuit,
-    paths: list[Path],
-    expected: NDArray,
-    trials: int,
-    rng: random.Random,
-    progress: bool,
-) -> tuple[NDArray, int]:
-    """The amplitude of each path, and the Toffolis met."""
-    found = []
-    batches = np.array_split(np.arange(len(paths)), max(round(len(paths) / BATCH_SIZE), 1))
-    total = len(batches) * circuit.count_gates()
-    with progress_bar(total=total, desc="verify", unit="gates", show=progress) as bar:
-        for rows in batches:
-            own = [paths[row] for row in rows]
-            batch = PathBatch(circuit, own, trials, rng)
-            batch.run(group_turned(circuit, with_progress(circuit.gates(), bar)))
-            found.append(batch.amplitudes)
-            if failure := batch.first_failure() or _first_wrong(batch.amplitudes, expected[rows]):
-                raise _failure(bloq, own[failure[0]], failure[1], "control" in circuit.inputs)
-    return np.concatenate(found), batch.lanes.toffolis
-
-
-def _first_wrong(found: NDArray, expected: NDArray) -> tuple[int, str] | None:
-    for i in np.flatnonzero(abs(found - expected) > TOLERANCE).tolist():
-        return i, f"the amplitude is {found[i]:.6g} in place of {expected[i]:.6g}"
-    return None
-
-
-def _failure(bloq: Bloq, path: Path, what: str, has_controls: bool) -> VerificationError:
-    state = path.start or path.end or 0
-    controls = f", with the controls at {path.control}" * has_controls
-    return VerificationError(f"{bloq} fails at basis state {state}{controls}: {what}.", state)

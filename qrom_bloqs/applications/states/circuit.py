@@ -1,14 +1,12 @@
 """The preparation of a state from its amplitudes. docs/states.md derives it."""
 
-from collections.abc import Iterable
 from functools import cached_property
 
 import attrs
 from qualtran import Bloq, Register
 
 from qrom_bloqs.applications.base import Application
-from qrom_bloqs.applications.rotations.flags import change_flags
-from qrom_bloqs.applications.rotations.level import Level
+from qrom_bloqs.applications.rotations.level import Level, in_turn
 from qrom_bloqs.applications.states.amplitudes import Amplitudes
 from qrom_bloqs.applications.states.angles import Angles
 from qrom_bloqs.applications.states.check import check_state
@@ -52,7 +50,7 @@ class Preparation(Application):
             raise InputValueError(
                 f"{self} has only sizes, so no error. Give amplitudes and a number b."
             )
-        return Angles.of(self.amplitudes.values).error(self.phase_bitsize)
+        return Angles.of(self.amplitudes).error(self.phase_bitsize)
 
     def forward_registers(self) -> list[Register]:
         state = register("target_state", self.num_qubits)
@@ -88,15 +86,3 @@ class DensePreparation(Preparation):
     def forward_stages(self) -> list[Bloq]:
         state = register("target_state", self.num_qubits)
         return [*in_turn(self.levels, self.num_controls), *self._flip(state, self.high_bits, True)]
-
-
-def in_turn(levels: Iterable[Level], num_controls: int) -> list[Bloq]:
-    """The levels, and what raises and lowers their flags."""
-    stages: list[Bloq] = []
-    depth = 0
-    for level in levels:
-        if num_controls and not level.frame.is_controlled:
-            level = level.with_control()
-        stages += [*change_flags(level.frame, depth, level.flag_depth), level]
-        depth = level.flag_depth
-    return stages + (change_flags(level.frame, depth, 0) if depth else [])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,46 +13,59 @@ from qrom_bloqs.applications.rotations.frame import Frame
 from qrom_bloqs.applications.rotations.words import Words
 from qrom_bloqs.applications.states.amplitudes import Amplitudes
 from qrom_bloqs.applications.states.angles import Angles, blank_words
-from qrom_bloqs.applications.states.job import StateJob
+from qrom_bloqs.applications.states.job import Plans, StateJob
 from qrom_bloqs.applications.states.sparse import SparsePreparation
 from qrom_bloqs.lookups.sparse import Hash
 from qrom_bloqs.planning.hashed import best_hash
-from qrom_bloqs.tables import Table
+from qrom_bloqs.tables import Bits, Table
+
+MAX_ORDERS = 12
+"""The order of the slots decides how the angles round, so a fixed gradient may take several."""
 
 
 def plan_sparse(
     job: StateJob, state: Amplitudes, num_qubits: int, clean: int | None
-) -> SparsePreparation | None:
+) -> Plans | None:
     """The hash is chosen by the price of its sizes, with a gradient for the keys' own order."""
-    keys = np.array(state.keys, object)
-    packed = Table.from_data([keys], num_qubits).words
-    bitsize = job.bitsize_for(Angles.of(state.values))
+    keys = Table.from_data([np.array(state.keys, object)], num_qubits).words
+    angles = Angles.of(state)
+    bitsize = job.phase_bitsize or job.bitsize_for(angles) or 0
 
+    @cache
     def price(sizes: Hash) -> int:
-        tables = blank_words(sizes.num_slots, bitsize)[: None if state.values.imag.any() else -1]
+        tables = blank_words(sizes.num_slots, bitsize)[: -1 if angles.phases is None else None]
         blank = Table.from_bitsize(sizes.num_slots, num_qubits)
         enough = max(clean or 0, _plain_budget(job, sizes, bitsize, tables))
         bloq = _assemble(job, sizes, bitsize, tables, blank, enough)
         assert bloq is not None
         return bloq.num_toffolis
 
-    found = best_hash(packed, price, math.inf)
-    assert found is not None
-    mixed = found.mix(packed)
-    indices = found.indices(mixed)
+    hashes = filter(None, (best_hash(keys, price, math.inf, seed) for seed in range(MAX_ORDERS)))
+    return next(filter(None, (_with_hash(job, state, keys, own, clean) for own in hashes)), None)
+
+
+def _with_hash(
+    job: StateJob, state: Amplitudes, keys: Bits, hash: Hash, clean: int | None
+) -> Plans | None:
+    mixed, basis_states = hash.mix(keys), np.array(state.keys, object)
+    indices = hash.indices(mixed)
 
     def by_index(rows: np.ndarray) -> np.ndarray:
-        slots = np.zeros((found.num_slots, *rows.shape[1:]), rows.dtype)
+        slots = np.zeros((hash.num_slots, *rows.shape[1:]), rows.dtype)
         slots[indices] = rows
         return slots
 
-    amplitudes = Amplitudes.of(by_index(state.values), by_index(keys).tolist())
-    bitsize = job.bitsize_for(angles := Angles.of(amplitudes.values))
-    tables = angles.words(bitsize)
-    table = Table.from_bitsize(found.num_slots, num_qubits).with_bits(by_index(mixed.array()))
-    budget = _plain_budget(job, found, bitsize, tables) if clean is None else clean
-    fields = {"amplitudes": amplitudes, "idle": (int(indices[0]), keys[0])}
-    return _assemble(job, found, bitsize, tables, table, budget, **fields)
+    amplitudes = state.rearranged(by_index(state.values), by_index(basis_states).tolist())
+    if (bitsize := job.bitsize_for(angles := Angles.of(amplitudes))) is None:
+        return None
+    table = Table.from_bitsize(hash.num_slots, hash.address_bits).with_bits(by_index(mixed.array()))
+    fields = {"amplitudes": amplitudes, "idle": (int(indices[0]), basis_states[0])}
+
+    def plan(tables: list[Words]) -> SparsePreparation | None:
+        budget = _plain_budget(job, hash, bitsize, tables) if clean is None else clean
+        return _assemble(job, hash, bitsize, tables, table, budget, **fields)
+
+    return Plans.of(angles, bitsize, plan)
 
 
 def _frame(job: StateJob, hash: Hash, bitsize: int) -> Frame:

@@ -1,38 +1,65 @@
 """What a user asks of `best_state_preparation`, and the dense way to answer it."""
 
-from functools import partial
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from qrom_bloqs.applications.job import Budgets, Way
+from qrom_bloqs.applications.job import Budgets
 from qrom_bloqs.applications.rotations.choices import plain_budget, plan_levels
 from qrom_bloqs.applications.rotations.frame import Frame
-from qrom_bloqs.applications.rotations.words import Words
+from qrom_bloqs.applications.rotations.words import Words, is_worth_an_array
 from qrom_bloqs.applications.states.amplitudes import Amplitudes
 from qrom_bloqs.applications.states.angles import Angles, blank_words
 from qrom_bloqs.applications.states.circuit import DensePreparation, Preparation
 from qrom_bloqs.sizes import Size
 
 
+class Plans(NamedTuple):
+    """One kind of preparation with its angles as they come, and with the free ones chosen.
+
+    Either is None if it does not fit the budget, and the second also if it would be the same.
+    """
+
+    plain: Preparation | None
+    free: Preparation | None
+
+    @classmethod
+    def of(
+        cls, angles: Angles, bitsize: int, plan: Callable[[list[Words]], Preparation | None]
+    ) -> "Plans":
+        free = angles.free_words(bitsize)
+        return cls(plan(angles.words(bitsize)), None if free is None else plan(free))
+
+
 class StateJob(NamedTuple):
-    """The precision and the budgets of a preparation. With an `error`, `phase_bitsize` is 0."""
+    """The precision and the budgets of a preparation. A `phase_bitsize` of 0 is still open."""
 
     error: float | None
     phase_bitsize: Size
     budgets: Budgets
 
-    def bitsize_for(self, angles: Angles) -> int:
-        return self.phase_bitsize if self.error is None else angles.smallest_bitsize(self.error)
+    def bitsize_for(self, angles: Angles) -> int | None:
+        """The gradient's width. None if it is fixed, and leaves these angles too far off."""
+        if self.error is None:
+            return self.phase_bitsize
+        if not self.phase_bitsize:
+            return angles.smallest_bitsize(self.error)
+        return self.phase_bitsize if angles.error(self.phase_bitsize) <= self.error else None
 
-    def dense_way(self, state: Amplitudes, num_qubits: int) -> Way[Preparation]:
+    def plan_dense(self, state: Amplitudes, num_qubits: int, clean: int | None) -> Plans | None:
+        """As an array, if that is short enough and can meet the error."""
+        span = state.basis_states[-1] - state.block_start + 1
+        if not is_worth_an_array(span, len(state.values)):
+            return None
         block, is_array = state.in_block(), state.keys is None
-        bitsize = self.bitsize_for(angles := Angles.of(block.values))
+        if (bitsize := self.bitsize_for(angles := Angles.of(block))) is None:
+            return None
         frame = Frame(len(block.values), num_qubits, bitsize, self.budgets.is_controlled, is_array)
         fields = {"amplitudes": block, "allocates": not is_array, "high_bits": state.block_start}
-        return partial(self._dense, frame, angles.words(bitsize), fields)
+        return Plans.of(angles, bitsize, lambda tables: self._dense(frame, tables, fields, clean))
 
-    def blank_way(self, length: int, num_qubits: int) -> Way[Preparation]:
+    def plan_blank(self, length: int, num_qubits: int, clean: int | None) -> Preparation | None:
         frame = Frame(max(length, 2), num_qubits, self.phase_bitsize, self.budgets.is_controlled)
-        return partial(self._dense, frame, blank_words(frame.length, self.phase_bitsize), {})
+        return self._dense(frame, blank_words(frame.length, self.phase_bitsize), {}, clean)
 
     def _dense(
         self, frame: Frame, tables: list[Words], fields: dict[str, Any], clean: int | None

@@ -10,8 +10,8 @@ from functools import cached_property
 import attrs
 from qualtran import Bloq, Register, Signature
 
-from qrom_bloqs.applications.rotations.level import Level
-from qrom_bloqs.applications.states.circuit import Preparation, in_turn
+from qrom_bloqs.applications.rotations.level import Level, in_turn
+from qrom_bloqs.applications.states.circuit import Preparation
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out
 from qrom_bloqs.gates.to_bloqs import number_wires
 from qrom_bloqs.lookups.loader import Loader

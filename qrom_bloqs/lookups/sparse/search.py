@@ -34,9 +34,9 @@ def is_promising(sizes: Hash, num_keys: int) -> bool:
 
 
 @lru_cache(maxsize=4)
-def find_hash(sizes: Hash, keys: Bits) -> Hash | None:
+def find_hash(sizes: Hash, keys: Bits, seed: int = 0) -> Hash | None:
     """A hash of these sizes that gives each key a slot of its own, if a few draws find one."""
-    draws, placings = Draws(), 0
+    draws, placings = Draws(seed), 0
     with progress(total=keys.rows, desc="hash", unit="keys") as bar:
         for _ in range(MAX_MIXINGS):
             bar.update(-bar.n)
