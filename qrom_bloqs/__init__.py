@@ -1,7 +1,14 @@
 """Table lookups (QROM) with the fewest Toffoli gates, as Qualtran bloqs."""
 
 from qrom_bloqs import formulas, stages, stored  # noqa: F401
-from qrom_bloqs.applications import best_phase, best_rotation, best_state_preparation
+from qrom_bloqs.applications import (
+    best_block_encoding,
+    best_phase,
+    best_prepare,
+    best_rotation,
+    best_select,
+    best_state_preparation,
+)
 from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.errors import InputError
 from qrom_bloqs.export import to_cirq, to_qasm
@@ -44,9 +51,12 @@ __all__ = [
     "Unlookup",
     "VerificationError",
     "angles_to_words",
+    "best_block_encoding",
     "best_phase",
+    "best_prepare",
     "best_qrom",
     "best_rotation",
+    "best_select",
     "best_state_preparation",
     "best_stream",
     "borrow_idle_qubits",

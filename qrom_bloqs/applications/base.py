@@ -10,6 +10,7 @@ import numpy as np
 from qrom_bloqs.core.modifiers import native_controls, power
 from qrom_bloqs.core.row import Row
 from qrom_bloqs.gates.cirq_ops import as_circuit_operation
+from qrom_bloqs.sizes import Size
 from qrom_bloqs.verification import Report, VerifyRequest
 
 
@@ -26,6 +27,11 @@ class Application(Row):
     @abc.abstractmethod
     def _verify_(self, request: VerifyRequest) -> Report:
         """Run the gates of `request.bloq`, which should act as this bloq does."""
+
+    @property
+    def budgeted_qubits(self) -> Size:
+        """The qubits that count against its planner's `clean_budget`."""
+        return self.num_clean
 
     def with_control(self) -> Self:
         return attrs.evolve(self, num_controls=self.num_controls + 1)

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Self, TypeAlias, TypeVar
 
 import attrs
@@ -12,6 +12,7 @@ from qrom_bloqs.core.choices import read_dirty_register
 from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.core.search import BudgetError, Shortage, least_budget
 from qrom_bloqs.errors import InputTypeError, InputValueError
+from qrom_bloqs.lookups.solved.choices import MAX_KEYS
 from qrom_bloqs.planning.full import best_full, loader_of
 from qrom_bloqs.planning.job import Job
 from qrom_bloqs.sizes import as_number
@@ -62,6 +63,10 @@ class Budgets(NamedTuple):
         """The dirty budget of a part that is also lent some of the application's own qubits."""
         return None if self.dirty is None else self.dirty + num_idle
 
+    def room(self, num_held: int) -> int | None:
+        """The clean budget of a part that runs beside so many held qubits."""
+        return None if self.clean is None else self.clean - self.joined_controls - num_held
+
     def finish(self, bloq: A) -> A:
         return attrs.evolve(bloq, dirty_register=True) if self.dirty_register else bloq
 
@@ -71,7 +76,9 @@ class Budgets(NamedTuple):
             return self.finish(bloq)
         enough = way(None)
         assert self.clean is not None and enough is not None
-        least = least_budget(self.clean, enough.num_clean, lambda budget: way(budget) is not None)
+        least = least_budget(
+            self.clean, enough.budgeted_qubits, lambda budget: way(budget) is not None
+        )
         raise Shortage("clean", least, self.clean, other_way=other_way).error(subject)
 
     def refuse_with_symbols(self) -> None:
@@ -86,6 +93,24 @@ def rank(bloq: Application) -> tuple[int, int]:
     return bloq.num_toffolis, bloq.num_clean + bloq.num_dirty
 
 
+def best_by_sizes_first(
+    plans: Sequence[Callable[[bool], A | None]], price: Callable[[A], int], num_entries: int
+) -> A | None:
+    """The cheapest of some plans, each of which is told whether to leave out the data.
+
+    Reading the data is slow and changes little, so only those that are cheapest without it get
+    it. A small table may be solved, which sizes cannot foresee, so there it is a few more.
+    """
+
+    def cheapest(indices: Iterable[int], sizes_only: bool) -> list[tuple[int, A]]:
+        found = ((i, bloq) for i in indices if (bloq := plans[i](sizes_only)))
+        return sorted(found, key=lambda pair: (price(pair[1]), pair[1].budgeted_qubits))
+
+    by_sizes = [i for i, _ in cheapest(range(len(plans)), sizes_only=True)]
+    with_data = cheapest(by_sizes[: 3 if num_entries <= 2 * MAX_KEYS else 1], sizes_only=False)
+    return with_data[0][1] if with_data else None
+
+
 def read_error(error: object) -> float:
     if not isinstance(error, numbers.Real) or isinstance(error, bool):
         raise InputTypeError(f"error must be a real number, such as 1e-3, not {error!r}.")
@@ -94,16 +119,36 @@ def read_error(error: object) -> float:
     return float(error)
 
 
-def best_loader(
-    table: Table, dirty: int | None, clean: int, controls: int = 0, every_address: bool = False
+def best_lookup(
+    table: Table, dirty: int | None, clean: int | None, controls: int
 ) -> WordLookup | None:
-    """A loader that is lent its dirty qubits, or None if none fits."""
-    if clean < 0:
-        return None
+    """A lookup that is lent its dirty qubits, or None if none fits."""
+    return _part(
+        Job(num_controls=controls, dirty_budget=dirty, clean_budget=clean), Job.plan, table
+    )
+
+
+def best_loader(
+    table: Table,
+    dirty: int | None,
+    clean: int | None,
+    controls: int = 0,
+    every_address: bool = False,
+) -> WordLookup | None:
+    """The same into new targets. Past the table's end, its adjoint undoes it only if asked to."""
     job = Job(num_controls=controls, dirty_budget=dirty, clean_budget=clean, allocate_target=True)
+    is_whole = every_address or isinstance(table, SparseTable)
+    return _part(job, Job.plan if is_whole else _loader_within_table, table)
+
+
+def _loader_within_table(job: Job, table: Table) -> WordLookup:
+    return loader_of(best_full(table, job), job, every_address=False)
+
+
+def _part(job: Job, plan: Callable[[Job, Table], WordLookup], table: Table) -> WordLookup | None:
+    if job.clean_budget is not None and job.clean_budget < 0:
+        return None
     try:
-        is_whole = every_address or isinstance(table, SparseTable)
-        loader = job.plan(table) if is_whole else loader_of(best_full(table, job), job, False)
+        return plan(job, table).as_part(job.num_controls)
     except BudgetError:
         return None
-    return loader.as_part(controls)

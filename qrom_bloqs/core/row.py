@@ -53,7 +53,8 @@ class Row(Stage):
     A subclass gives `forward_registers` and `forward_stages`, and gets wiring, counts and inverse:
 
     - Registers of one name are one wire. One that nothing has made is allocated when it is first
-      needed, and one that is left over is freed at the end.
+      needed, and one that is left over is freed at the end. One that a stage makes anew must
+      hold 0 until then.
     - A stage that needs dirty qubits is lent the registers that are idle while it runs. What those
       do not cover comes from the row's own `dirty` register, or is allocated dirty.
     - The stages see at most one `control`, since several are joined before the first stage.
@@ -82,6 +83,10 @@ class Row(Stage):
     def inner_name(self, name: str) -> str:
         """What the stages call one of the row's registers."""
         return "controls" if name == "control" and self.num_controls > 1 else name
+
+    @property
+    def control_registers(self) -> tuple[Register, ...]:
+        return tuple(register("control", self.num_controls))
 
     def with_lent_register(self) -> Self:
         return attrs.evolve(self, dirty_register=True)
@@ -144,7 +149,7 @@ class Row(Stage):
     @cached_property
     def _own_signature(self) -> Signature:
         """All registers but `dirty`."""
-        forward = Signature([*register("control", self.num_controls), *self.forward_registers()])
+        forward = Signature([*self.control_registers, *self.forward_registers()])
         return forward.adjoint() if self.inverse else forward
 
     @property
@@ -184,6 +189,8 @@ class Row(Stage):
             for needed in stage.signature.lefts():
                 if not live.pop(needed.name, None):
                     yield _End(needed)
+            remade = [live.pop(r.name) for r in stage.signature.rights() if r.name in live]
+            yield from (_End(zeros, frees=True) for zeros in remade)
             yield stage
             live |= {r.name: r for r in stage.signature.rights()}
             if "dirty" in live and not self.dirty_register:

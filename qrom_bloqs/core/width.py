@@ -15,7 +15,7 @@ def count_ancillas_of(stages: Iterable[Bloq], inputs: Iterable[Register], own: S
     """
     live, peaks = _sizes(inputs), []
     for stage in stages:
-        used = _sizes(stage.signature.lefts())
+        used = _sizes(stage.signature)
         live = {name: size for name, size in live.items() if name not in used}
         peaks.append(plain(sum(live.values()) + _occupied(stage) - own))
         live |= _sizes(stage.signature.rights())

@@ -16,6 +16,8 @@ _DIRECT: dict[Kind, cirq.Gate] = {
     Kind.X: cirq.X,
     Kind.Z: cirq.Z,
     Kind.H: cirq.H,
+    Kind.S: cirq.S,
+    Kind.S_INVERSE: cirq.S**-1,
     Kind.CNOT: cirq.CNOT,
     Kind.CZ: cirq.CZ,
     Kind.TOFFOLI: cirq.TOFFOLI,

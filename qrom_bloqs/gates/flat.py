@@ -29,12 +29,14 @@ from qualtran.bloqs.mcmt import And
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.gates.classical import IfOutcomes, SplitBits
 from qrom_bloqs.gates.foreign import Foreign, convert
-from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out
+from qrom_bloqs.gates.kinds import QUARTER_TURNS, Gate, Kind, Wires, fan_out
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.gates.walker import Ports, walk
 
 REWIRING = (Split, Join, Split2, Join2, Partition, Cast, Identity, SplitBits)
-_KINDS = {kind.value: kind for kind in Kind}
+_KINDS = {kind.value: kind for kind in Kind if kind not in QUARTER_TURNS}
+"""An S outside a stage stays a foreign gate, as it is in the circuits that users have stored."""
+
 _STATES: dict[Bloq, tuple[Kind, ...]] = {
     ZeroState(): (),
     OneState(): (Kind.X,),

@@ -21,6 +21,8 @@ class Kind(Enum):
     X = basic_gates.XGate()
     Z = basic_gates.ZGate()
     H = basic_gates.Hadamard()
+    S = basic_gates.SGate()
+    S_INVERSE = basic_gates.SGate().adjoint()
     CNOT = basic_gates.CNOT()
     CZ = basic_gates.CZ()
     TOFFOLI = basic_gates.Toffoli()
@@ -36,7 +38,11 @@ class Kind(Enum):
 
 COMPUTES_AND = {Kind.AND, Kind.AND_NOT}
 ERASES_AND = {Kind.ERASE, Kind.ERASE_NOT}
+QUARTER_TURNS = {Kind.S, Kind.S_INVERSE}
 COSTS_TOFFOLI = {Kind.TOFFOLI, Kind.CSWAP, *COMPUTES_AND}
+
+
+_INVERSES = {kind: Kind(kind.value.adjoint()) for kind in COMPUTES_AND | ERASES_AND | QUARTER_TURNS}
 
 
 class Gate(NamedTuple):
@@ -81,7 +87,7 @@ def undo(gates: Iterable[Gate]) -> Iterator[Gate]:
 
 
 def inverse(kind: Kind) -> Kind:
-    return Kind(kind.value.adjoint()) if kind in COMPUTES_AND | ERASES_AND else kind
+    return _INVERSES.get(kind, kind)
 
 
 def count_gates(gates: Iterable[Gate]) -> int:

@@ -12,6 +12,8 @@ _GATES = {
     Kind.X: "x",
     Kind.Z: "z",
     Kind.H: "h",
+    Kind.S: "s",
+    Kind.S_INVERSE: "sdg",
     Kind.CNOT: "cx",
     Kind.CZ: "cz",
     Kind.TOFFOLI: "ccx",

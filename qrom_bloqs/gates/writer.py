@@ -3,20 +3,27 @@
 import abc
 
 from qrom_bloqs.gates.foreign import Foreign
-from qrom_bloqs.gates.kinds import COMPUTES_AND, ERASES_AND, Gate, Kind, measured_qubit
+from qrom_bloqs.gates.kinds import (
+    COMPUTES_AND,
+    ERASES_AND,
+    QUARTER_TURNS,
+    Gate,
+    Kind,
+    measured_qubit,
+)
 
-_DIRECT = {Kind.X, Kind.Z, Kind.H, Kind.CNOT, Kind.CZ, Kind.TOFFOLI}
+_DIRECT = {Kind.X, Kind.Z, Kind.H, Kind.CNOT, Kind.CZ, Kind.TOFFOLI, *QUARTER_TURNS}
 
 
 class Writer(abc.ABC):
-    """Turns ANDs, swaps and X measurements into X, Z, H, CNOT, CZ, Toffoli and Z measurements."""
+    """Turns ANDs, swaps and X measurements into plain gates and Z measurements."""
 
     def __init__(self, unitary: bool = False) -> None:
         self._unitary = unitary
 
     @abc.abstractmethod
     def _apply(self, kind: Kind, wires: tuple[int, ...], conditions: tuple[int, ...] = ()) -> None:
-        """One of the six gates, if the outcomes filed under `conditions` are all 1."""
+        """One of those gates, if the outcomes filed under `conditions` are all 1."""
 
     @abc.abstractmethod
     def _measure(self, wire: int, outcome: int) -> None:

@@ -27,11 +27,11 @@ def borrow_idle_qubits(
 ) -> RewrittenAlgorithm:
     """The same algorithm with our best lookups, working in qubits that are spare at that moment.
 
-    Every `QROM` and `SelectSwapQROM` in the call graph is replaced, at any depth and under adjoints
-    and controls, and our own bloqs that borrow are lent idle qubits. A lookup borrows the qubits
-    that pass it by, and works in the clean ones that the algorithm needs only at its widest. One
-    that undoes another, and whose targets are then freed, may become an erasure. The Toffolis
-    never rise, and `QubitCount` by at most the two extras.
+    Every `QROM`, `SelectSwapQROM` and `SelectPauliLCU` in the call graph is replaced where that
+    pays, at any depth and under adjoints and controls. Our own bloqs that borrow are lent idle
+    qubits. A lookup borrows the qubits that pass it by, and works in the clean ones that the
+    algorithm needs only at its widest. One that undoes another, and whose targets are then freed,
+    may become an erasure. The Toffolis never rise, and `QubitCount` by at most the two extras.
 
     Example:
         >>> from qualtran.bloqs.data_loading.qrom import QROM

@@ -24,9 +24,9 @@ def use_best_qrom(
     """A generalizer, for `get_cost_value` and `call_graph`, that prices lookups as our best.
 
     Each `QROM`, `SelectSwapQROM` and chemistry `QROAM` box becomes our cheapest lookup within the
-    budgets, unless it costs no more as it is. One with symbolic sizes stays, as there is nothing to
-    choose from. The generalizer takes your word that the qubits exist: `borrow_idle_qubits` finds
-    them.
+    budgets, and each `SelectPauliLCU` our SELECT, unless it costs no more as it is. One with
+    symbolic sizes stays, as there is nothing to choose from. The generalizer takes your word that
+    the qubits exist: `borrow_idle_qubits` finds them.
 
     Args:
         dirty_budget: The dirty qubits that each lookup may borrow.
@@ -49,7 +49,10 @@ def use_best_qrom(
     def generalize(bloq: Bloq) -> Bloq:
         site = Site.of(bloq)
         is_clean = site.has_junk or type(site.core) in BOXES
-        if not (site.is_qualtran_lookup or is_clean) or id(site.core) in inner:
+        if (
+            not (site.is_qualtran_lookup or is_clean or site.has_replacement)
+            or id(site.core) in inner
+        ):
             return bloq
         key = bloq, bloq.signature
         if key not in known:
@@ -67,6 +70,9 @@ def use_best_qrom(
 
 
 def _best(site: Site, budgets: dict[str, int | None]) -> Bloq | None:
+    if site.has_replacement:
+        ours = site.replacement(budgets["dirty_budget"] or 0, budgets["clean_budget"], False)
+        return ours and site.controls_only.wrap(ours)
     if (table := _table(site)) is None:
         return None
     try:

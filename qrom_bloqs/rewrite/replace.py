@@ -13,6 +13,7 @@ import attrs
 from qualtran import Bloq
 
 from qrom_bloqs.core.lookup import WordLookup
+from qrom_bloqs.core.row import Row
 from qrom_bloqs.core.search import BudgetError
 from qrom_bloqs.errors import LimitError
 from qrom_bloqs.lookups.loader import Loader
@@ -39,7 +40,7 @@ class Room(NamedTuple):
 class Replacement(NamedTuple):
     """What goes inside a spot's adjoints and controls, and its Toffolis with those."""
 
-    core: WordLookup | StandIn
+    core: WordLookup | StandIn | Row
     toffolis: int
 
     @property
@@ -56,12 +57,16 @@ class Planner:
     def __init__(self) -> None:
         self._best = cache(_best)
         self._costs: dict = {}
+        self._application = cache(lambda site, room: site.replacement(*room, is_lent=True))
 
     def plan(self, calls: Counter[Spot], fixed: list[Bloq], room: Callable[[Spot], Room]) -> Plan:
         """The replacements that gain most, beside the `fixed` lookups, which stay."""
         groups: dict[Table, Counter[Spot]] = defaultdict(Counter)
+        plan: Plan = {}
         for spot, times in calls.items():
-            if not spot.site.is_ours:
+            if spot.site.has_replacement:
+                plan |= self._by_application(spot, room(spot))
+            elif not spot.site.is_ours:
                 groups[spot.table][spot] = times
         staying = [Site.of(lookup) for lookup in fixed]
         kept = (attempt(site.table) for site in staying if site.has_table)
@@ -69,7 +74,6 @@ class Planner:
         tables = [*groups, *others]
         related_in = cache(lambda shape: related(tables, shape))
 
-        plan: Plan = {}
         for i, (table, group) in enumerate(groups.items()):
             held = {spot for spot in group if _partner_stays(spot, staying)}
             options = [self._each_exact([s for s in group if s not in held], group, room)]
@@ -80,6 +84,13 @@ class Planner:
                 options, key=lambda p: (gain(p, calls), sum(s.site.is_controlled for s in p))
             )
         return plan
+
+    def _by_application(self, spot: Spot, room: Room) -> Plan:
+        """It is the same unitary at every address, so it needs no other to change."""
+        if (core := self._application(spot.site, room)) is None:
+            return {}
+        new = Replacement(core, self._price(spot.site, core))
+        return {spot: new} if new.toffolis < spot.site.toffolis else {}
 
     def _each_exact(
         self, spots: Iterable[Spot], calls: Counter[Spot], room: Callable[[Spot], Room]

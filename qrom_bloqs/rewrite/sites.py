@@ -18,6 +18,7 @@ from qualtran.bloqs.mcmt import ControlledViaAnd
 from qualtran.resource_counting import QECGatesCost, get_bloq_callee_counts, get_cost_value
 from qualtran.symbolics import is_symbolic
 
+from qrom_bloqs.applications import REPLACEMENTS, Budgets
 from qrom_bloqs.core.borrower import is_borrower
 from qrom_bloqs.costs import toffolis_in
 from qrom_bloqs.rewrite.blame import attempt
@@ -51,12 +52,25 @@ class Site:
 
     @property
     def is_lookup(self) -> bool:
-        return self.is_ours or isinstance(self.core, (QROMBase, *CLEAN_LOOKUPS, *BOXES))
+        return (
+            self.is_ours
+            or self.has_replacement
+            or isinstance(self.core, (QROMBase, *CLEAN_LOOKUPS, *BOXES))
+        )
 
     @property
     def is_ours(self) -> bool:
         """Whether it is a lookup or an application of ours, which is lent qubits as it is."""
         return is_borrower(self.core)
+
+    @property
+    def has_replacement(self) -> bool:
+        """Whether it is no plain lookup, but an application of ours can stand in for it."""
+        return type(self.core) in REPLACEMENTS
+
+    def replacement(self, dirty: int, clean: int | None, is_lent: bool) -> Bloq | None:
+        budgets = Budgets(dirty, clean, int(self.is_controlled), is_lent)
+        return REPLACEMENTS[type(self.core)](self.core, budgets)
 
     @property
     def is_qualtran_lookup(self) -> bool:

@@ -22,7 +22,7 @@ from qrom_bloqs.tables import Table
 
 @attrs.frozen(eq=False)
 class Spot:
-    """One place of a lookup to replace, with its table, or of a bloq of ours to lend qubits."""
+    """One place of a lookup to replace, with its table, or of a bloq that has none."""
 
     bloq: Bloq
     place: Place
@@ -91,6 +91,10 @@ class Survey:
 
     def _theirs(self, bloq: Bloq, place: Place) -> Node:
         site = Site.of(bloq)
+        if site.has_replacement:
+            if attempt(lambda: site.toffolis) is None:
+                return self._close(bloq, "Qualtran cannot count it")
+            return Spot(bloq, place, site)
         if isinstance(site.core, BOXES):
             return self._close(bloq, "it has a count but no data or circuit; see use_best_qrom")
         if not site.is_qualtran_lookup and not site.has_junk:

@@ -9,7 +9,14 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from qrom_bloqs.gates.kinds import COMPUTES_AND, COSTS_TOFFOLI, Gate, Kind, measured_qubit
+from qrom_bloqs.gates.kinds import (
+    COMPUTES_AND,
+    COSTS_TOFFOLI,
+    QUARTER_TURNS,
+    Gate,
+    Kind,
+    measured_qubit,
+)
 
 _CNOT = Kind.CNOT
 _FLIPS = {Kind.X, Kind.CNOT, Kind.TOFFOLI}
@@ -33,6 +40,7 @@ class Lanes:
         value: For each qubit, the lanes where it is |1⟩ or |−⟩.
         x_basis: For each qubit, the lanes where it is |+⟩ or |−⟩.
         sign: The lanes whose amplitude is −1.
+        imaginary: The lanes whose amplitude has a factor i besides.
         faults: For each thing that went wrong, the lanes where it did.
         toffolis: The Toffoli gates met so far.
     """
@@ -48,7 +56,7 @@ class Lanes:
         self.all = (1 << num_lanes) - 1
         self.value = [0] * num_qubits
         self.x_basis = [0] * num_qubits
-        self.sign = 0
+        self.sign = self.imaginary = 0
         self.faults: dict[str, int] = {}
         self.toffolis = 0
         self._outcomes = dict(chosen)
@@ -77,6 +85,11 @@ class Lanes:
             active = self._active((), conditions)
             for target in targets:
                 self.x_basis[target] ^= active
+        elif kind in QUARTER_TURNS:
+            for target in targets:
+                active = self._active((target,), conditions)
+                self.sign ^= active & (self.imaginary if kind is Kind.S else ~self.imaginary)
+                self.imaginary ^= active
         elif kind is Kind.CSWAP:
             for target in targets:
                 self._swap(self._active(controls[:1], conditions), controls[1], target)

@@ -57,6 +57,13 @@ def carry_out(addend: Sequence[int], total: Sequence[int], carries: Sequence[int
     return [*up, *down]
 
 
+def carry_out_counts(width: Size) -> list[tuple[Kind, Size]]:
+    """What `carry_out` takes for two numbers of this width, which may be a symbol."""
+    shifts = sum(len(g.targets) for g in _majority([0, 1], 2, 3, Kind.AND) if g.kind is Kind.CNOT)
+    full_columns = 0 if width == 1 else 2 * width - 3  # going up and down, without the lowest
+    return [(Kind.AND, width), (Kind.ERASE, width - 1), (Kind.CNOT, shifts * full_columns)]
+
+
 def _majority(inputs: list[int], out: int, carry: int, kind: Kind) -> list[Gate]:
     """Compute or erase the carry out of a column. The majority of a, c, t is c + (a + c)(t + c)."""
     product = Gate(kind, (inputs[0], out), (carry,))

@@ -1,7 +1,7 @@
 """The contract of a stage, and the registers and symbols that stages share."""
 
 import abc
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, cast
 
 import attrs
@@ -10,7 +10,7 @@ from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bl
 from qualtran.drawing import Circle, Text, TextBox, WireSymbol, directional_text_box
 
 from qrom_bloqs.errors import StageError
-from qrom_bloqs.gates.kinds import COSTS_TOFFOLI, Wires
+from qrom_bloqs.gates.kinds import COSTS_TOFFOLI, Gate, Kind, Wires, inverse, tally, undo
 from qrom_bloqs.gates.source import GateSource
 from qrom_bloqs.size_limits import require_few_gates
 from qrom_bloqs.sizes import Size, is_symbolic
@@ -108,6 +108,28 @@ class GateStage(GateSource, Stage):
     def num_toffolis(self) -> Size:
         counts = self.gate_counts()
         return sum(counts.get(kind.value, 0) for kind in COSTS_TOFFOLI)
+
+
+@attrs.frozen
+class ReversibleStage(GateStage):
+    """A stage that gives its gates and their counts forwards, and may be run `backwards`."""
+
+    backwards: bool = attrs.field(default=False, kw_only=True)
+
+    inverse_field = "backwards"
+
+    @abc.abstractmethod
+    def forward_gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]: ...
+
+    @abc.abstractmethod
+    def forward_counts(self) -> Iterable[tuple[Kind, Size]]: ...
+
+    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
+        gates = self.forward_gates(wires, ancillas)
+        return undo(gates) if self.backwards else gates
+
+    def gate_counts(self) -> dict[Bloq, Size]:
+        return tally(*((inverse(k) if self.backwards else k, n) for k, n in self.forward_counts()))
 
 
 @attrs.frozen

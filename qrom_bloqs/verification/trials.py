@@ -178,7 +178,7 @@ class Batch:
             sign ^= start & word if self._x_basis else 0
         lanes.fault(_differ(self._end, expected) & self._inside, _WRONG_WORD)
 
-        wrong_sign = (lanes.sign ^ sign) & self._inside
+        wrong_sign = (lanes.sign ^ sign | lanes.imaginary) & self._inside
         if self._x_basis:  # A target of 0 shows a phase alone. Any other shows the word too.
             zero_target = self._per_trial(np.arange(self._trials) <= 1)
             lanes.fault(wrong_sign & ~zero_target, "the word, or a phase, is wrong in the X basis")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from qrom_bloqs import to_cirq
-from qrom_bloqs.gates.kinds import COSTS_TOFFOLI, Gate, Kind
+from qrom_bloqs.gates.kinds import COSTS_TOFFOLI, QUARTER_TURNS, Gate, Kind
 from qrom_bloqs.simulation.lanes import Lanes
 from tests.helpers import toffolis
 
@@ -38,9 +38,9 @@ def test_lanes_agree_with_qualtran_or_say_that_they_cannot(kind):
         lanes.apply(Gate(kind, tuple(range(n - 1)), (n - 1,)))
         if not lanes.faults:
             ran += 1
-            result = (-1) ** lanes.sign * vector(lanes.value, lanes.x_basis)
+            result = (-1) ** lanes.sign * 1j**lanes.imaginary * vector(lanes.value, lanes.x_basis)
             np.testing.assert_allclose(result, matrix @ vector(values, bases), atol=1e-12)
-    assert ran >= 2 ** (n + 1)
+    assert ran >= 2 ** (n + (kind not in QUARTER_TURNS))
 
 
 @pytest.mark.parametrize(

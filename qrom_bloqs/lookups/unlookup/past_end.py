@@ -41,14 +41,19 @@ def as_in_qualtran(lookup: Bloq, table: Table) -> Table:
     words = table.words.array().reshape(*table.shape, -1)
     blocks = getattr(lookup, "block_sizes", (1,) * len(table.shape))
     for axis, (length, block) in enumerate(zip(table.shape, blocks, strict=True)):
-        addresses = np.arange(1 << ceil_log2(length))
-        reached = np.zeros_like(addresses)
-        for bit in reversed(range(ceil_log2(block), ceil_log2(length))):
-            further = reached | addresses & 1 << bit
-            reached = np.where(further < length, further, reached)
         padding = [(0, -length % block if own == axis else 0) for own in range(words.ndim)]
-        words = np.pad(words, padding).take(reached | addresses % block, axis)
+        words = np.pad(words, padding).take(reached_in_qualtran(length, block), axis)
     return filled(table).with_bits(words.reshape(-1, table.word_size))
+
+
+def reached_in_qualtran(length: int, block: int = 1) -> NDArray:
+    """The entry that Qualtran's unary iteration over whole blocks reaches from each address."""
+    addresses = np.arange(1 << ceil_log2(length))
+    reached = np.zeros_like(addresses)
+    for bit in reversed(range(ceil_log2(block), ceil_log2(length))):
+        further = reached | addresses & 1 << bit
+        reached = np.where(further < length, further, reached)
+    return reached | addresses % block
 
 
 def signed(table: Table) -> Table:
