@@ -1,6 +1,5 @@
-"""The Hamiltonians of benchmarks/hamiltonians.py. The molecules need the `chemistry` extra."""
+"""The molecules of benchmarks/hamiltonians.py. They need the `chemistry` extra."""
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -34,26 +33,9 @@ def integrals(name: str) -> Integrals:
     return Integrals(orbitals.T @ field.get_hcore() @ orbitals, two_body)
 
 
-def pauli_sum(own: Integrals) -> openfermion.QubitOperator:
+def pauli_sum(own: Integrals) -> dict[str, float]:
     """The Jordan–Wigner form, without the identity and the smallest terms."""
     one, two = spinorb_from_spatial(own.one_body, own.two_body.transpose(0, 2, 3, 1))
     operator = openfermion.jordan_wigner(openfermion.InteractionOperator(0, one, two / 2))
-    operator.terms = {term: w for term, w in operator.terms.items() if term and abs(w) > CUTOFF}
-    return operator
-
-
-def sherrington_kirkpatrick(spins: int = 100) -> dict[str, float]:
-    rng, pairs = np.random.default_rng(0), itertools.combinations(range(spins), 2)
-    return {"".join("IZ"[k in pair] for k in range(spins)): rng.normal(0, 0.1) for pair in pairs}
-
-
-def syk(majoranas: int = 32) -> dict[str, float]:
-    """Every product of four Majoranas, with Gaussian weights. Their own signs change nothing."""
-    rng, terms = np.random.default_rng(0), {}
-    for chosen in itertools.combinations(range(majoranas), 4):
-        x = z = 0
-        for qubit, is_y in (divmod(index, 2) for index in chosen):
-            x, z = x ^ 1 << qubit, z ^ (1 << qubit + is_y) - 1
-        letters = ("IXZY"[(x >> k & 1) + 2 * (z >> k & 1)] for k in range(majoranas // 2))
-        terms["".join(letters)] = rng.normal(0, (6 / majoranas**3) ** 0.5)
-    return terms
+    kept = ((dict(term), w) for term, w in operator.terms.items() if term and abs(w) > CUTOFF)
+    return {"".join(term.get(k, "I") for k in range(len(one))): w.real for term, w in kept}

@@ -165,7 +165,7 @@ def test_a_walk_whose_system_register_is_lent():
     select = SelectPauliLCU(7, target_bitsize=8, select_unitaries=paulis)
     walk = QubitizationWalkOperator(SelectBlockEncoding(select, coarse_prepare(128)))
     after = qb.borrow_idle_qubits(walk)
-    assert [change.num_lent for change in after.changes] == [8, 8]
+    assert [change.num_lent for change in after.changes] == [0, 8, 8]  # SELECT comes first.
     assert_same_sparse_action(walk, after, "target")
 
 
@@ -179,8 +179,10 @@ def test_small_ising_walk_has_the_same_action():
 def test_ising_walk_too_wide_to_simulate():
     walk, _ = get_walk_operator_for_1d_ising_model(60, 1e-3)
     after = qb.borrow_idle_qubits(walk)
-    assert sum(change.calls for change in after.changes) == 2
-    assert all(2 * change.toffolis_after <= change.toffolis_before for change in after.changes)
+    select, *lookups = after.changes
+    assert isinstance(select.original, SelectPauliLCU) and select.replacement is None
+    assert sum(change.calls for change in lookups) == 2
+    assert all(2 * change.toffolis_after <= change.toffolis_before for change in lookups)
     assert walk.block_encoding in {instance.bloq for instance in after.bloq_instances}
     widths = {}
     assert get_cost_value(after, QubitCount(), widths) == get_cost_value(walk, QubitCount(), widths)

@@ -26,11 +26,11 @@ from qrom_bloqs.applications.hamiltonians.sampling import (
 )
 from qrom_bloqs.applications.hamiltonians.select import PauliSelect
 from qrom_bloqs.applications.hamiltonians.select_choices import SelectPlanner
-from qrom_bloqs.applications.hamiltonians.strings import PauliStrings
+from qrom_bloqs.applications.hamiltonians.strings import PauliStrings, index_bits
 from qrom_bloqs.applications.job import Budgets, best_by_sizes_first, read_error
 from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.size_limits import PLANNED_LEVELS, REGISTER
-from qrom_bloqs.sizes import Size, as_size, ceil_log2, is_symbolic, shape_without_data
+from qrom_bloqs.sizes import Size, as_size, is_symbolic, shape_without_data
 
 _LAMBDA = sympy.Symbol("lambda")
 
@@ -68,7 +68,7 @@ def best_select(
     """
     budgets = Budgets.read(dirty_budget, clean_budget, num_controls, dirty_register)
     strings = _blank_strings(paulis) or read_terms(paulis, "paulis").signed_strings()
-    planner, bitsize = SelectPlanner(strings), _index_bits(strings.count)
+    planner, bitsize = SelectPlanner(strings), index_bits(strings.count)
     if is_symbolic(strings.count, strings.num_qubits):
         budgets.refuse_with_symbols()
         return budgets.finish(planner.in_symbols(bitsize, budgets.num_controls))
@@ -140,7 +140,7 @@ def best_prepare(
         options = [(own, known) for own in blank_samplings(count, coin_bits)]
     fields: dict = {
         "count": count,
-        "selection_bitsize": _index_bits(count),
+        "selection_bitsize": index_bits(count),
         "l1_norm_of_coeffs": total,
     }
 
@@ -229,7 +229,7 @@ def best_block_encoding(
 def _symbolic_prepare(
     count: Size, coin_bits: Size, num_controls: int, allocates: bool = False
 ) -> AliasPrepare:
-    sizes = {"count": count, "selection_bitsize": _index_bits(count)}
+    sizes = {"count": count, "selection_bitsize": index_bits(count)}
     known = {"l1_norm_of_coeffs": _LAMBDA, "error": _worst_error(coin_bits)}
     return prepare_in_symbols(coin_bits, num_controls, allocates=allocates, **sizes, **known)
 
@@ -241,10 +241,6 @@ def _symbolic_encoding(
     select = SelectPlanner(strings, every_address=False).in_symbols(prepare.selection_bitsize, 0)
     known = {"terms": strings, "weights": None, "epsilon": prepare.error}
     return PauliBlockEncoding(prepare=prepare, select=select, num_controls=num_controls, **known)
-
-
-def _index_bits(count: Size) -> Size:
-    return 1 if count == 1 else ceil_log2(count)
 
 
 def _blank_strings(data: object) -> PauliStrings | None:

@@ -9,8 +9,9 @@ import numpy as np
 from qrom_bloqs.applications.hamiltonians.encoding import PauliBlockEncoding
 from qrom_bloqs.applications.hamiltonians.groups import groupings
 from qrom_bloqs.applications.hamiltonians.prepare_choices import plan_prepare
-from qrom_bloqs.applications.hamiltonians.reading import Terms
+from qrom_bloqs.applications.hamiltonians.reading import WeightedStrings
 from qrom_bloqs.applications.hamiltonians.sampling import (
+    Choice,
     Sampling,
     blank_samplings,
     probabilities,
@@ -38,22 +39,23 @@ class Arrangement(NamedTuple):
     fields: dict[str, Any]
 
 
-def arrangements(terms: Terms, error: float) -> Iterator[Arrangement]:
+def arrangements(terms: WeightedStrings, error: float) -> Iterator[Arrangement]:
     strings, weights = terms.signed_strings(), abs(terms.real_weights())
     total = float(weights.sum())
+
+    @cache
+    def selects(order: bytes) -> SelectPlanner:
+        return SelectPlanner(strings.take(np.frombuffer(order, np.int64)), every_address=False)
+
     for groups in groupings(weights, error):
-        # A single term takes a group of two, so that there is an ancilla to reflect.
-        members = groups.members if groups.members.size > 1 else groups.members.repeat(2, axis=1)
-        size = members.shape[1]
-
-        @cache
-        def selects(count: int, members: np.ndarray = members) -> SelectPlanner:
-            return SelectPlanner(strings.take(members[:count].ravel()), every_address=False)
-
         for sampling in samplings(groups.weights / total, (error - groups.error) / total):
             made = total * probabilities(sampling)
             count = int(np.flatnonzero(made)[-1]) + 1  # The others round to 0, and are dropped.
             epsilon = float(abs(groups.of_terms(made) - weights).sum())
+            members = groups.members[:count]
+            if members.size == 1:  # A lone term stands twice, so that there is a qubit to reflect.
+                members, sampling = members.repeat(2, axis=1), (Choice(1, 0, 0),)
+            size = members.shape[1]
             sampled = made[:count].repeat(size) / size
             prepare = {
                 "count": len(sampled),
@@ -61,7 +63,9 @@ def arrangements(terms: Terms, error: float) -> Iterator[Arrangement]:
                 "weights": sampled.tobytes(),
             }
             fields = {"terms": strings, "weights": weights.tobytes(), "epsilon": epsilon}
-            yield Arrangement(sampling, size.bit_length() - 1, selects(count), prepare, fields)
+            yield Arrangement(
+                sampling, size.bit_length() - 1, selects(members.tobytes()), prepare, fields
+            )
 
 
 def blank_arrangements(

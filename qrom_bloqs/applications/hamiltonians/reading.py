@@ -21,7 +21,7 @@ ROUNDING = 1e-10
 """An imaginary part up to this share of the largest weight is rounding. Narrow types get more."""
 
 
-class Terms(NamedTuple):
+class WeightedStrings(NamedTuple):
     """Strings in the order given, as their X and Z bits, with a weight for each.
 
     Attributes:
@@ -33,18 +33,18 @@ class Terms(NamedTuple):
     weights: NDArray[np.complex128]
     rounding: float
 
-    def merged(self) -> "Terms":
+    def merged(self) -> "WeightedStrings":
         """The same sum with each string once, and without those whose weights come to 0."""
         first, which = distinct_rows([self.x, self.z])
         weights = np.zeros(len(first), complex)
         np.add.at(weights, which, self.weights)
-        whole = Terms(self.x[first], self.z[first], weights, self.rounding)
+        whole = WeightedStrings(self.x[first], self.z[first], weights, self.rounding)
         if not (kept := np.flatnonzero(whole.real_weights())).size:
             raise InputValueError(
                 f"The sum is empty: the weight of {spelled_out(self.x[0], self.z[0])} is 0, as are "
                 "all others. Give a term that is not."
             )
-        return Terms(whole.x[kept], whole.z[kept], weights[kept], self.rounding)
+        return WeightedStrings(whole.x[kept], whole.z[kept], weights[kept], self.rounding)
 
     def real_weights(self) -> NDArray[np.float64]:
         for i in np.flatnonzero(abs(self.weights.imag) > self.rounding):
@@ -58,7 +58,7 @@ class Terms(NamedTuple):
         return PauliStrings.hermitian(self.x, self.z, self.real_weights() < 0)
 
 
-def read_terms(data: Any, name: str) -> Terms:
+def read_terms(data: Any, name: str) -> WeightedStrings:
     texts, given = _texts_and_weights(data, name)
     if not texts:
         raise InputValueError(f"{name} is an empty sum. Give at least one term.")
@@ -73,7 +73,7 @@ def read_terms(data: Any, name: str) -> Terms:
     kinds: list = [kind for kind in set(map(type, given)) if issubclass(kind, np.inexact)]
     share = max([ROUNDING, *(8 * float(np.finfo(kind).eps) for kind in kinds)])
     x, z = ((letters == ord(own)) | (letters == ord("Y")) for own in "XZ")
-    return Terms(x.view(np.uint8), z.view(np.uint8), weights, share * abs(weights).max())
+    return WeightedStrings(x.view(np.uint8), z.view(np.uint8), weights, share * abs(weights).max())
 
 
 def read_weights(data: Any) -> NDArray[np.float64]:

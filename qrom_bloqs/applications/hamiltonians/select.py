@@ -75,9 +75,8 @@ class PauliSelect(Application, SelectOracle):
         """The string whose index stands in a register, from its bit `start` on."""
         stage = ApplyStrings(strings, self.num_controls > 0)
         registers = *register("control", int(stage.is_controlled)), index, *self.target_registers
-        return Rewired.placed(
-            stage, registers, lambda wires: {"selection": wires[index.name][start:]}
-        )
+        first = start if strings.count != 1 else 0
+        return Rewired.placed(stage, registers, lambda w: {"selection": w[index.name][first:]})
 
 
 @attrs.frozen(kw_only=True)

@@ -8,11 +8,11 @@ import numpy as np
 from qualtran import Bloq, Register, Signature
 from qualtran.bloqs.basic_gates import Hadamard, OnEach
 
-from qrom_bloqs.applications.hamiltonians.strings import PauliStrings
+from qrom_bloqs.applications.hamiltonians.strings import PauliStrings, index_bits
 from qrom_bloqs.core.row import Row
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, pauli_kind, tally, undo
 from qrom_bloqs.lookups.dense.encoding import to_flags
-from qrom_bloqs.sizes import Size, ceil_log2
+from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.adder import carry_out, carry_out_counts
 from qrom_bloqs.stages.base import GateStage, ReversibleStage, made, register
 from qrom_bloqs.stages.products import count_products, most_set_bits, subset_pairs
@@ -26,7 +26,7 @@ class ApplyStrings(ReversibleStage):
 
     Registers:
         control: One qubit, if `is_controlled`.
-        selection: The index, unless there is only one string.
+        selection: The index. With only one string it is one qubit, which carries the phase.
         target: The qubits of the strings, if they have any.
     """
 
@@ -38,7 +38,7 @@ class ApplyStrings(ReversibleStage):
     @cached_property
     def signature(self) -> Signature:
         control, count = register("control", int(self.is_controlled)), self.strings.count
-        index = register("selection", ceil_log2(count))
+        index = register("selection", index_bits(count))
         return Signature([*control, *index, *register("target", self.strings.num_qubits)])
 
     @property
@@ -69,12 +69,12 @@ class ApplyStrings(ReversibleStage):
     def forward_gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
         leaves, qubits = self._leaves, np.array(wires.get("target", []), int)
         x, z = leaves.x.array().view(bool), leaves.z.array().view(bool)
-        index = wires.get("selection", [])[::-1]
+        index = wires["selection"][::-1]
 
         def leaf(row: int, flag: int | None) -> Iterator[Gate]:
             yield from fan_out(Kind.X, flag, qubits[x[row]].tolist())
             yield from fan_out(Kind.Z, flag, qubits[z[row]].tolist())
-            on = [*index, *qubits.tolist()][0] if flag is None else flag
+            on = index[0] if flag is None else flag
             for kind in _phase_gates(leaves.phases[row], is_global=flag is None):
                 yield Gate(kind, (), (on,))
 

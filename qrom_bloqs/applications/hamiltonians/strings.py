@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from qrom_bloqs.sizes import Size
+from qrom_bloqs.sizes import Size, ceil_log2
 from qrom_bloqs.tables import BitArray, Bits
 
 _LETTERS = np.array(list("IXZY"))
@@ -78,3 +78,8 @@ def distinct_rows(columns: Sequence[BitArray]) -> tuple[NDArray, NDArray]:
     _, first, which = np.unique(texts, return_index=True, return_inverse=True)
     order = np.argsort(first)
     return first[order], np.argsort(order)[which]
+
+
+def index_bits(count: Size) -> Size:
+    """The width of an index over so many terms. A register cannot be empty."""
+    return 1 if count == 1 else ceil_log2(count)

@@ -46,7 +46,7 @@ def best_rotation(
         >>> import numpy as np
         >>> bloq = best_rotation(np.linspace(0, 10, 4096) ** 2, error=1e-4, clean_budget=200)
         >>> bloq.num_toffolis, bloq.phase_bitsize, bloq.error < 1e-4
-        (351, 15, True)
+        (344, 15, True)
 
     Args:
         angles: Radians of any size. Give an array, which has a register selection0, selection1, …
