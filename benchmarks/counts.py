@@ -5,6 +5,7 @@ python benchmarks/counts.py
 
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import sympy
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
@@ -51,12 +52,20 @@ def qualtrans_best(entries: int, bits: int, budget: int) -> int:
 
 
 def main() -> None:
-    row("entries", "bits", "dirty budget", "Qualtran", *METHODS)
-    row(*["---:"] * 9)
+    row("entries", "bits", "dirty budget", "Qualtran", *METHODS, "`best_qrom`", "its clean qubits")
+    row(*["---:"] * 11)
     for entries, bits, budget in SIZES:
         table = compare(entries, bits, dirty_budget=budget)
         ours = (table[method].toffolis for method in METHODS)
-        row(entries, bits, budget, qualtrans_best(entries, bits, budget), *ours)
+        row(
+            entries,
+            bits,
+            budget,
+            qualtrans_best(entries, bits, budget),
+            *ours,
+            table.best.toffolis,
+            table.best.clean,
+        )
 
     print()
     row("entries", "bits", "clean", "dirty", *CLEAN_METHODS, "`best_qrom`", "its lookup")
@@ -80,11 +89,15 @@ def main() -> None:
             cliffords = get_cost_value(bloq, QECGatesCost()).clifford
             row(f"{entries:,} × {bits}", budget, f"`{bloq}`", toffolis(bloq), cliffords)
 
-    docs = Path(__file__).parents[1] / "docs"
+    docs = Path(__file__).parents[1] / "docs" / "pictures"
     n, b, lam = sympy.symbols("N b lambda")
     paper = BitPacketQROM.build_from_bitsize(n, b, block_size=lam, num_packets=2, num_controls=1)
     draw_score(paper).figure.savefig(docs / "score.png", dpi=110)
     plot_improvement(16, 128).figure.savefig(docs / "improvement.png", dpi=110)
+    figure, axes = plt.subplots(1, 2, figsize=(11, 3.8), layout="constrained")
+    for ax, (bits, dirty) in zip(axes, [(8, 64), (32, 1024)], strict=True):
+        plot_improvement(bits, dirty, paper_only=True, ax=ax)
+    figure.savefig(docs / "figure_1.png", dpi=90)
     plot_tradeoff(65_536, 16).figure.savefig(docs / "tradeoff.png", dpi=110)
 
 

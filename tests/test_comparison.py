@@ -8,6 +8,7 @@ import pytest
 import sympy
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.qrom import QROM
+from qualtran.symbolics import Shaped
 
 import qrom_bloqs as qb
 from qrom_bloqs.__main__ import main
@@ -145,6 +146,8 @@ def test_figure_1():
     assert ax.get_xlabel()
     assert ax.get_ylabel()
     assert len(qb.plot_improvement(4, 16).get_legend().texts) == 5
+    paper = qb.plot_improvement(16, 128, entries=[2**10, 2**20], paper_only=True)
+    np.testing.assert_array_equal([line.get_ydata() for line in paper.lines], [one, all_bits, best])
 
 
 def test_the_first_eight_rows_keep_their_order_and_the_best_is_marked():
@@ -175,5 +178,9 @@ def test_the_tradeoff():
     ax = qb.plot_tradeoff(65_536, 16, budgets=[4, 128, 1024])
     at_128 = [line.get_ydata()[1] for line in ax.lines]
     assert at_128 == [16_828, 10_890, 6_325, 8_302, 5_837, 4_299]
+    # A dirty method stands at its budget and its clean qubits together.
+    clean = qb.best_qrom(Shaped((65_536,)), target_bitsizes=16, dirty_budget=128).num_clean
+    assert [line.get_xdata()[1] for line in ax.lines[-2:]] == [128 + clean, 128]
+    assert np.all(np.diff([line.get_linewidth() for line in ax.lines]) < 0)
     assert np.isnan(ax.lines[-1].get_ydata()[0])
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")

@@ -5,6 +5,9 @@ import numpy as np
 import pytest
 import sympy
 from matplotlib.colors import to_hex
+from qualtran import BloqBuilder, QAny, QUInt
+from qualtran.bloqs.arithmetic import Add, Xor
+from qualtran.bloqs.state_preparation.state_preparation_via_rotation import PRGAViaPhaseGradient
 from qualtran.drawing import draw_musical_score, get_musical_score_data
 from qualtran.symbolics import Shaped
 
@@ -37,7 +40,7 @@ def test_no_label_overlaps_or_is_cut(name):
 
 def test_the_score_reads_like_the_papers_figure():
     texts = {text.get_text() for text in draw_score(EXAMPLES["select_copy_small"].make()).texts}
-    wires = {"selection", "target0_", "dirty", "q", "r", ""}
+    wires = {"selection", "target0_", "dirty", "q", "r"}
     assert texts == wires | {"Sel₁", "Copy", "Sel₂", "Restore"}
 
 
@@ -125,3 +128,44 @@ def test_a_sparse_state_is_made_by_its_keys():
     assert rows["bucket"] == rows["target_state"] < rows["Keys"]
     assert not {"x", "selection"} & rows.keys()
     assert to_hex(ax.patches[-1].get_facecolor()) == "#ffffff"  # It clears the state if off.
+
+
+def texts_of(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+def test_repeated_stages_are_folded():
+    tables = np.random.default_rng(0).integers(0, 2**16, (53, 304))
+    stream = qb.best_stream(*tables, consumers=[Xor(QAny(16))] * 53, clean_budget=300)
+    assert_readable(ax := draw_score(stream))
+    assert ax.figure.get_figwidth() < 10
+    assert {text for text in texts_of(ax) if "Lookup" in text} == {"Lookup₁", "Lookup₅₃"}
+    assert rows_of(ax)["51 more"] == rows_of(ax)["selection"]
+    assert texts_of(draw_score(stream, fold=False)).count("x⊕y") == 53
+
+
+def test_rounds_that_differ_are_not_folded():
+    consumers = [Xor(QAny(4))] * 3 + [Add(QUInt(4))] + [Xor(QAny(4))] * 3
+    bb = BloqBuilder()
+    wires = bb.add_register("x", 4), bb.add_register("y", 4)
+    for bloq in consumers:
+        wires = bb.add(bloq, **{r.name: w for r, w in zip(bloq.signature, wires, strict=True)})
+    assert texts_of(draw_score(bb.finalize(x=wires[0], y=wires[1]))).count("x⊕y") == 6
+
+
+def test_a_states_levels_name_their_qubits():
+    state = qb.best_state_preparation(np.arange(8.0), normalize=True, num_qubits=5, error=1e-3)
+    turns = [text for text in texts_of(draw_score(state)) if text.startswith("Ry")]
+    assert turns == [f"Ry on qubit {k}" for k in (2, 3, 4)]
+
+
+def test_symbols_are_greek_and_every_label_is_on_a_wire():
+    n, b, alpha = sympy.symbols("N b alpha")
+    packets = draw_score(qb.BitPacketQROM.build_from_bitsize(n, b, num_packets=alpha))
+    assert "× α\nq, r" in texts_of(packets)
+    theirs = draw_score(PRGAViaPhaseGradient(2, 4, (1, 2, 3, 4), control_bitsize=1))
+    assert any(text.startswith("pg+=x\n") for text in texts_of(theirs))
+    for ax in packets, theirs:
+        assert_readable(ax)
+        wires = {round(line.get_ydata()[0], 3) for line in ax.lines}
+        assert set().union(*rows_of(ax).values()) <= wires

@@ -1,21 +1,25 @@
 """Which row each wire of a score takes, and what each column shows on it."""
 
 import itertools
+import re
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
+import attrs
 from qualtran import Bloq, CDType, CompositeBloq, Connection, Signature, Soquet
-from qualtran.bloqs.bookkeeping import Allocate, Free, Join2, Split2
+from qualtran.bloqs.bookkeeping import Allocate, Free, Join2, Partition, Split2
 from qualtran.drawing import LarrowTextBox, Text, TextBox, WireSymbol, directional_text_box
+from sympy.printing.pretty.pretty_symbology import greek_unicode
 
 from qrom_bloqs.gates.walker import Ports, walk
 from qrom_bloqs.stages.base import UNTOUCHED, Stage
 
 _Port: TypeAlias = tuple[str, tuple[int, ...]]
+_Cut = Split2 | Join2 | Partition
+_GREEK = re.compile(rf"(?<![A-Za-z])({'|'.join(greek_unicode)})(?![A-Za-z])")
 
 
 class Column(NamedTuple):
-    title: str
     symbols: dict[int, WireSymbol]
     names: dict[int, str]  # of the wires that start here
 
@@ -27,7 +31,7 @@ class Wire(NamedTuple):
     classical: bool
 
 
-def lay_out(composite: CompositeBloq, titles: bool) -> tuple[list[Column], list[Wire]]:
+def lay_out(composite: CompositeBloq) -> tuple[list[Column], list[Wire]]:
     """A column for each bloq and each end. A new wire takes the first free row."""
     route = walk(composite)
     stops = [(None, {}, route.inputs), *route.steps, (None, route.outputs, {})]
@@ -54,16 +58,24 @@ def lay_out(composite: CompositeBloq, titles: bool) -> tuple[list[Column], list[
                 symbol = TextBox(symbol.text)
             elif row not in symbols:
                 opened[row] = x
-                if isinstance(bloq, Stage) and port[0] not in text_of(symbol).lower():
+                if isinstance(bloq, Stage | Partition) and port[0] not in text_of(symbol).lower():
                     names[row] = wire.left.pretty()
             live[wire], symbols[row] = (row, x), symbol
         symbols = {row: symbol for row, symbol in symbols.items() if symbol != UNTOUCHED}
-        title = text_of(bloq.wire_symbol(None)) if bloq and titles else ""
-        in_boxes = title in map(text_of, symbols.values())
-        columns.append(Column("" if in_boxes else title, symbols, names))
+        columns.append(Column(_with_name(bloq, symbols) if bloq else symbols, names))
     for row in columns[-1].symbols:  # An output has its name at the end.
         columns[opened[row]].names.pop(row, None)
     return columns, wires
+
+
+def _with_name(bloq: Bloq, symbols: dict[int, WireSymbol]) -> dict[int, WireSymbol]:
+    """Qualtran puts a bloq's name above it. Here it heads the top box, if no box has it yet."""
+    texts = {row: text_of(symbol) for row, symbol in symbols.items() if text_of(symbol)}
+    name = text_of(bloq.wire_symbol(None))
+    if name and texts and name not in texts.values():
+        texts[min(texts)] = f"{name}\n{texts[min(texts)]}"
+    greek = {row: _GREEK.sub(lambda m: greek_unicode[m[0]], text) for row, text in texts.items()}
+    return symbols | {row: attrs.evolve(symbols[row], text=text) for row, text in greek.items()}
 
 
 def _first_rows(signature: Signature) -> dict[_Port, int]:
@@ -79,7 +91,7 @@ def _continued(bloq: Bloq | None, inputs: Ports, outputs: Ports) -> Iterator[tup
     """
     ends = [wire for name in inputs if name not in outputs for wire in inputs[name]]
     starts = [wire for name in outputs if name not in inputs for wire in outputs[name]]
-    if isinstance(bloq, Split2 | Join2):
+    if isinstance(bloq, _Cut):
         ends.sort(key=lambda wire: isinstance(_bloq_at(wire.left), Allocate))
         starts.sort(key=lambda wire: isinstance(_bloq_at(wire.right), Free))
     else:
@@ -113,8 +125,9 @@ def _purpose(port: Soquet) -> str:
 def _symbol(bloq: Bloq | None, port: Soquet, purpose: str = "") -> WireSymbol:
     if bloq is None:
         return Text(port.pretty())
-    if isinstance(bloq, Split2 | Join2):
-        return directional_text_box("split" if isinstance(bloq, Split2) else "join", port.reg.side)
+    if isinstance(bloq, _Cut):
+        splits = bloq.partition if isinstance(bloq, Partition) else isinstance(bloq, Split2)
+        return directional_text_box("split" if splits else "join", port.reg.side)
     if not isinstance(bloq, Allocate | Free):
         return bloq.wire_symbol(port.reg, port.idx)
     # Qualtran labels every allocation alike. Say which are borrowed, and what ours are for.

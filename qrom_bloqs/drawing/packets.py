@@ -6,12 +6,14 @@ from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.drawing import WireSymbol
 from qualtran.symbolics import is_symbolic
 
-from qrom_bloqs.core.construction import MAX_OPEN_ROUNDS
 from qrom_bloqs.core.wiring import add_by_name
 from qrom_bloqs.gates.walker import walk
 from qrom_bloqs.lookups.paper.bit_packets import BitPacketQROM
 from qrom_bloqs.lookups.paper.sequential import SequentialQROM
 from qrom_bloqs.stages import Copy, Select
+
+MAX_PACKETS = 8
+"""With more, the target is one wire and the rounds are folded."""
 
 
 @attrs.frozen
@@ -32,7 +34,7 @@ class _Box(Bloq):
 def has_packets(bloq: Bloq) -> bool:
     if not isinstance(bloq, BitPacketQROM | SequentialQROM):
         return False
-    return not is_symbolic(count := bloq.sizes_only.loop.size) and 1 < count <= MAX_OPEN_ROUNDS
+    return not is_symbolic(count := bloq.sizes_only.loop.size) and 1 < count <= MAX_PACKETS
 
 
 def by_packet(lookup: BitPacketQROM | SequentialQROM) -> CompositeBloq:

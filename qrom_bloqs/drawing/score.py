@@ -2,7 +2,7 @@
 
 Qualtran's `draw_musical_score` gives every column one width, caps the figure's, and puts all
 allocations first. `draw_score` sizes each column to its text, keeps the order in which the bloqs
-were added, and can draw on your axis.
+were added, folds stages that repeat, and can draw on your axis.
 """
 
 import itertools
@@ -14,6 +14,7 @@ from matplotlib.patches import Circle as Disc
 from qualtran import Bloq, BloqBuilder, CompositeBloq, QBit, Register, Side, Signature
 from qualtran.drawing import Circle, LarrowTextBox, ModPlus, RarrowTextBox, Text, WireSymbol
 
+from qrom_bloqs.drawing.folding import fold_repeats
 from qrom_bloqs.drawing.layout import Column, lay_out, text_of
 from qrom_bloqs.drawing.packets import by_packet, has_packets
 from qrom_bloqs.errors import InputValueError
@@ -27,12 +28,15 @@ MAX_COLUMNS = 150
 _ROW, _LETTER, _GAP = 0.42, 0.078, 0.3
 
 
-def draw_score(bloq: Bloq, *, gates: bool = False, ax: Axes | None = None) -> Axes:
+def draw_score(
+    bloq: Bloq, *, gates: bool = False, fold: bool = True, ax: Axes | None = None
+) -> Axes:
     """Draw a bloq opened one level, or a composite bloq as it is.
 
     Args:
         bloq: What to draw.
         gates: Open it all the way, with a wire for each qubit and no splits or joins.
+        fold: Of five or more like rounds of stages, draw only the first and the last.
         ax: The axis to draw on. By default, that of a new figure of the right size.
     """
     if gates:
@@ -41,23 +45,24 @@ def draw_score(bloq: Bloq, *, gates: bool = False, ax: Axes | None = None) -> Ax
         composite = by_packet(bloq)
     else:
         composite = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
-    _require_few(bloq, len(composite.bloq_instances))
-    columns, wires = lay_out(composite, titles=not gates)
+    columns, wires = lay_out(composite)
+    if fold and not gates:
+        columns, wires = fold_repeats(columns, wires)
+    _require_few(bloq, len(columns) - 2)
 
     edges = list(itertools.accumulate(map(_width, columns), initial=0.0))
     centres = [(left + right) / 2 for left, right in itertools.pairwise(edges)]
-    top = _ROW * (1 if any(column.title for column in columns) else 0.5)
-    bottom = -_ROW * (max((wire.row for wire in wires), default=0) + 0.5)
+    top = _ROW * 0.6
+    bottom = -_ROW * (max((wire.row for wire in wires), default=0) + 0.6)
     if ax is None:
         ax = plt.figure(figsize=(edges[-1], top - bottom)).add_axes((0, 0, 1, 1))
     line = partial(ax.plot, color="black", linewidth=1, zorder=1)
     for row, start, end, classical in wires:
         line([centres[start], centres[end]], [-_ROW * row] * 2, "--" if classical else "-")
-    for x, (title, symbols, names) in zip(centres, columns, strict=True):
+    for x, (symbols, names) in zip(centres, columns, strict=True):
         heights = [-_ROW * row for row in symbols]
-        if heights and x not in (centres[0], centres[-1]):
+        if not all(isinstance(symbol, Text) for symbol in symbols.values()):
             line([x, x], [min(heights), max(heights)])
-            ax.text(x, max(heights) + 0.6 * _ROW, title, ha="center", va="center", size=9)
         for y, symbol in zip(heights, symbols.values(), strict=True):
             _draw_symbol(ax, symbol, x, y)
         for row, name in names.items():
@@ -68,9 +73,10 @@ def draw_score(bloq: Bloq, *, gates: bool = False, ax: Axes | None = None) -> Ax
 
 
 def _width(column: Column) -> float:
-    texts = column.title, *map(text_of, column.symbols.values()), *column.names.values()
+    texts = *map(text_of, column.symbols.values()), *column.names.values()
+    letters = max((len(line) for text in texts for line in text.splitlines()), default=0)
     arrows = any(isinstance(s, LarrowTextBox | RarrowTextBox) for s in column.symbols.values())
-    return max(map(len, texts)) * _LETTER + _GAP * (1.3 if arrows else 1)
+    return letters * _LETTER + _GAP * (1.3 if arrows else 1)
 
 
 def _draw_symbol(ax: Axes, symbol: WireSymbol, x: float, y: float) -> None:
@@ -84,7 +90,8 @@ def _draw_symbol(ax: Axes, symbol: WireSymbol, x: float, y: float) -> None:
         shape = {LarrowTextBox: "larrow", RarrowTextBox: "rarrow"}.get(type(symbol), "round")
         fill, edge = ("white", "none") if isinstance(symbol, Text) else ("#eef3fb", "black")
         box = {"boxstyle": f"{shape},pad=0.25", "facecolor": fill, "edgecolor": edge}
-        ax.text(x, y, text_of(symbol), ha="center", va="center", size=9, bbox=box, zorder=3)
+        style: dict = {"size": 8, "linespacing": 1} if "\n" in text_of(symbol) else {"size": 9}
+        ax.text(x, y, text_of(symbol), ha="center", va="center", bbox=box, zorder=3, **style)
 
 
 def _as_gates(bloq: Bloq) -> CompositeBloq:

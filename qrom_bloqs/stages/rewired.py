@@ -135,6 +135,13 @@ class Rewired(Stage):
         registers = tuple(register.adjoint() for register in self.registers)
         return attrs.evolve(self, lookup=self.lookup.adjoint(), registers=registers)
 
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if reg is not None and reg.side is Side.THRU and self.qubits is not None:
+            own = number_wires(self.registers, 0)[0][reg.name]
+            if set(own).isdisjoint(itertools.chain(*self.qubits)):
+                return UNTOUCHED
+        return super().wire_symbol(reg, idx)
+
     def __str__(self) -> str:
         if not self.label:
             return str(self.lookup)

@@ -18,7 +18,7 @@ from qrom_bloqs.core.lookup import WordLookup
 from qrom_bloqs.gates.kinds import Wires
 from qrom_bloqs.sizes import Size, largest
 from qrom_bloqs.stages.base import made, register
-from qrom_bloqs.stages.rewired import Rewired
+from qrom_bloqs.stages.rewired import Narrowed, Rewired
 from qrom_bloqs.verification import Report, VerifyRequest
 
 
@@ -71,7 +71,7 @@ class AliasLevel:
         return [
             Rewired.placed(loader, loaded, choose, "Load"),
             Rewired.placed(CompareCoin(self.coin_bits), [self.coin, keep, *made([less])], choose),
-            Rewired.placed(swap, [*control, selection, alt, less], choose),
+            Narrowed.placed(swap, [*control, selection, alt, less], choose, reads="Swap"),
         ]
 
     def _register(self, name: str, size: Size) -> Register:
@@ -112,6 +112,7 @@ class AliasPrepare(Application, PrepareOracle):
     allocates: bool = False
 
     label = "Prepare"
+    address_part = "index"
 
     @property
     def index_register(self) -> Register:

@@ -45,6 +45,7 @@ class PauliSelect(Application, SelectOracle):
     iteration_length: Size | None = None
 
     label = "Select"
+    address_part = "index"
 
     @property
     def control_registers(self) -> tuple[Register, ...]:

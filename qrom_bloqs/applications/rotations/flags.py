@@ -6,13 +6,14 @@ from functools import cached_property
 
 import attrs
 from qualtran import Bloq, BloqBuilder, Register, Side, Signature, SoquetT
+from qualtran.drawing import WireSymbol
 
 from qrom_bloqs.applications.rotations.frame import Frame
 from qrom_bloqs.core.row import Row
 from qrom_bloqs.core.wiring import add_by_name, join, split
 from qrom_bloqs.gates.kinds import Gate, Kind, Wires, inverse, tally, undo
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages.base import GateStage, made, register
+from qrom_bloqs.stages.base import UNTOUCHED, GateStage, made, register
 
 
 @attrs.frozen
@@ -78,6 +79,9 @@ class ExtendFlags(Row):
         if not self.inverse:
             soqs["flags"] = join(bb, soqs.get("flags"), soqs.pop("more_flags"), self.more.sizes)
         return {name: soq for name, soq in soqs.items() if soq is not None}
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        return UNTOUCHED if reg and reg.name == "target" else super().wire_symbol(reg, idx)
 
 
 def change_flags(frame: Frame, start: int, stop: int) -> list[Bloq]:

@@ -10,7 +10,7 @@ from functools import cached_property
 import attrs
 from qualtran import Bloq, Register
 from qualtran.bloqs.basic_gates import GlobalPhase
-from qualtran.drawing import WireSymbol, directional_text_box
+from qualtran.drawing import Text, TextBox, WireSymbol, directional_text_box
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.applications.rotations.adder import AddAngle, CliffordTurn, Turn
@@ -119,6 +119,11 @@ class Level(Row):
         return own
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        if self.rotates and reg is None:
+            return Text("")
+        if self.rotates and reg == self.frame.turned_register:
+            qubit = self.frame.num_qubits - self.frame.depth + self.index
+            return TextBox(f"R{self.frame.axis} on qubit {qubit}")
         return side_symbol(reg) or super().wire_symbol(reg, idx)
 
 
