@@ -1,4 +1,4 @@
-"""One shot of Gidney's RSA-2048 estimate with our loaders: the last figures of docs/solved.md.
+"""One shot of Gidney's RSA-2048 estimate with our loaders: the last figures of docs/figures.md.
 
 python benchmarks/rsa.py
 

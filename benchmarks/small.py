@@ -1,4 +1,4 @@
-"""Small tables: the first figures of docs/solved.md. It takes a minute or two.
+"""Small tables: the first figures of docs/figures.md. It takes a minute or two.
 
 python benchmarks/small.py
 """

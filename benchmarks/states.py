@@ -1,4 +1,4 @@
-"""The tables of docs/states.md, but for the molecule's.
+"""The tables of docs/figures.md, but for the molecule's.
 
 python benchmarks/states.py
 

@@ -1,4 +1,4 @@
-"""The tables of docs/streams.md. FeMoco's angles need the `chemistry` extra.
+"""The tables of docs/figures.md. FeMoco's angles need the `chemistry` extra.
 
 python benchmarks/streams.py
 """

@@ -45,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     add("--bits", type=whole_number, required=True, help="bits in each entry")
     add("--address-bits", type=whole_number, help="take the entries as sparse keys of this width")
     add("--dirty", type=whole_number, default=0, help="idle qubits to borrow (default: 0)")
-    add("--clean", type=whole_number, help="clean qubits to use (default: the walks' alone)")
+    add("--clean", type=whole_number, help="clean qubits to use (default: about log N)")
     add("--json", action="store_true", help="print JSON in place of a table")
     add("--version", action="version", version=f"%(prog)s {__version__}")
     args = parser.parse_args(arguments)

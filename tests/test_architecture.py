@@ -1,4 +1,4 @@
-"""The rules of docs/architecture.md."""
+"""The rules of docs/design/architecture.md."""
 
 import ast
 import graphlib
@@ -32,7 +32,7 @@ def test_there_is_no_import_circle():
 
 
 def test_no_import_runs_up_the_table_of_layers():
-    page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
+    page = (Path(__file__).parents[1] / "docs" / "design" / "architecture.md").read_text("utf-8")
     rows = re.findall(r"^\| ((?:`\w+(?:/|\.py)`,? )+)\|", page, re.M)
     layer = {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
 

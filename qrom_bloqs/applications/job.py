@@ -135,7 +135,7 @@ def best_loader(
     controls: int = 0,
     every_address: bool = False,
 ) -> WordLookup | None:
-    """The same into new targets. Past the table's end, its adjoint undoes it only if asked to."""
+    """A lookup into new targets, or None. Its adjoint undoes it past the end only if asked to."""
     job = Job(num_controls=controls, dirty_budget=dirty, clean_budget=clean, allocate_target=True)
     is_whole = every_address or isinstance(table, SparseTable)
     return _part(job, Job.plan if is_whole else _loader_within_table, table)

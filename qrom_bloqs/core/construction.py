@@ -30,7 +30,7 @@ MAX_OPEN_ROUNDS = 64
 
 @attrs.frozen(kw_only=True)
 class Construction(Bloq):
-    """A bloq that is a row of stages.
+    """The base of all lookups: a bloq that is a list of stages, some of which may repeat.
 
     A subclass must give `num_dirty` and `figure`, and may give the five members after those. Its
     stages name their registers as it does, so they are wired by name. They see one `control`, since
@@ -139,7 +139,7 @@ class Construction(Bloq):
 
     @cached_property
     def stage_toffolis(self) -> Size:
-        """The Toffolis of the figure, without Qualtran's slower walk of the call graph."""
+        """The Toffolis of the figure, which is quicker than asking the call graph."""
         sizes = self.sizes_only
         calls = Counter(unroll(sizes.figure(), lambda loop: []))
         calls.update(sizes.loop.calls(0, sizes.loop.size))
@@ -187,7 +187,7 @@ class Construction(Bloq):
 
     @property
     def _planned_joins(self) -> int:
-        """The same for a budget. A symbolic number of controls is planned as one."""
+        """The ANDs of controls that a budget must cover. A symbolic number is planned as one."""
         return 0 if is_symbolic(self.num_controls) else self._joined_controls
 
     def _stages(self) -> list[Bloq]:

@@ -1,4 +1,4 @@
-"""The contract of a circuit that erases a lookup's word, and the way that always works."""
+"""The contract of a circuit that erases a lookup's word, and running the lookup again as one."""
 
 from functools import cached_property
 from typing import Any, Self

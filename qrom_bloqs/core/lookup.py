@@ -110,8 +110,14 @@ class WordLookup(Lookup):
             target_shapes: For each data set, the trailing axes that make up one entry.
             selection_bitsizes: The width of each address register, if wider than the table needs.
             num_controls: The number of control qubits.
-            options: `block_size`, `dirty_budget`, `clean_budget`, `dirty_register`, and those of
-                this class. What is left open is chosen for the fewest Toffolis within the budgets.
+            options: Those in this class's docstring, and the following. What is left open is chosen
+                for the fewest Toffolis within the budgets, ties going to fewer qubits.
+
+                - `block_size`: λ, a power of two up to N. 1 is unary iteration with no dirty qubit.
+                - `dirty_budget`, `clean_budget`: Upper limits. Parameters that break one raise
+                  `BudgetError`.
+                - `dirty_register`: Take the `num_dirty` dirty qubits through a last register named
+                  `dirty`. By default they come from `allocate(dirty=True)`.
         """
         table = Table.from_data(data, target_bitsizes, target_shapes, selection_bitsizes)
         return cls.build_from_table(table, num_controls, **options)

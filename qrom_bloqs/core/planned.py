@@ -1,4 +1,4 @@
-"""Lookups that only a planner makes, and those that are another circuit behind their registers."""
+"""Lookups that only a planner makes, and wrappers that show another circuit as their own."""
 
 import abc
 import math
@@ -112,7 +112,7 @@ class Facade(Construction):
 
 
 class LookupFacade(Facade, PlannedLookup):
-    """The facade of a lookup."""
+    """A `Facade` whose inner circuit is a lookup, and which has that one's interface."""
 
     @property
     def parameters(self) -> str:

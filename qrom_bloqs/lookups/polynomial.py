@@ -25,7 +25,7 @@ from qrom_bloqs.tables import Bits, Table
 
 @attrs.frozen(kw_only=True)
 class Terms(ControllableStage):
-    """Walk a tree of products of address bits, and XOR a word under each.
+    """Visit a tree of products of address bits, and XOR a word under each.
 
     Attributes:
         products: Each product, as the set bits of a number, with its parent, which lacks one of
@@ -96,7 +96,7 @@ class PolynomialQROM(PlannedLookup):
     def erasures(
         self, dirty_budget: int, clean_budget: int | None, every_address: bool
     ) -> list[Erasure]:
-        """With no clean budget, the ancillas of its walk can be a phase lookup's workspace."""
+        """With no clean budget, the ancillas of its products can be a phase lookup's workspace."""
         if clean_budget is None:
             with suppress(BudgetError):
                 own = self.stage_ancillas + self._planned_joins

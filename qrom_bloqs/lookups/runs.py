@@ -1,4 +1,4 @@
-"""A plain walk that skips runs of equal entries, as Qualtran's `QROM` does."""
+"""Unary iteration that skips runs of equal entries, as Qualtran's `QROM` does."""
 
 import math
 from functools import cached_property

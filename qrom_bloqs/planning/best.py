@@ -59,8 +59,9 @@ def best_qrom(
             is a symbol, the result is a `CleanQROM` in the symbols M and W, or with a
             `dirty_budget`, a `DenseQROM` in λ.
         dirty_budget: The idle qubits that it may borrow. None is no limit.
-        clean_budget: The clean qubits that it may use, for anything. None is as many as the walks
-            need, or a sparse table's index and comparison, and no clean workspace.
+        clean_budget: The clean qubits that it may use, for anything. By default it uses only the
+            log N of unary iteration, or a sparse table's index and comparison. A few hundred save
+            most of the Toffolis. More of either budget never costs more.
         target_bitsizes: The width of each target. By default, that of its largest number.
         target_shapes: For each data set, the trailing axes that make up one entry.
         selection_bitsizes: The width of each address register, if wider than the table needs.

@@ -24,17 +24,30 @@ def compare(
 ) -> Comparison:
     """Every method at its best parameters within the budgets, with no control.
 
-    A method that gains nothing from blocks falls back on a plain walk. The methods for clean qubits
-    have rows if there is a `clean_budget`, which then binds the walks of every method. A row that
-    does not fit says so in its note, and has no counts. Only clean SelectSwap keeps them, as it is
-    shown as if the dirty qubits were clean.
+    A method that gains nothing from blocks falls back on unary iteration. The methods for clean
+    qubits have rows if there is a `clean_budget`, which then binds the ancillas of every method. A
+    row that does not fit says so in its note, and has no counts. Only clean SelectSwap keeps them,
+    as it is shown as if the dirty qubits were clean.
 
     With `address_bits`, the entries are keys of that width. The rows are then a sparse and a
-    partial table, beside the walk over the keys' prefixes that Qualtran's `QROM` makes.
+    partial table, beside the unary iteration over the keys' prefixes of Qualtran's `QROM`.
 
     Example:
         >>> compare(10_000, 16, address_bits=40, clean_budget=1000)["sparse"].toffolis
         1396
+
+    Args:
+        num_entries: N.
+        bitsize: b, the width of a word.
+        dirty_budget: The idle qubits that each method may borrow.
+        clean_budget: The clean qubits that each may use. By default, those of unary iteration.
+        address_bits: The width of the keys, for a sparse table.
+
+    Returns:
+        Rows that you can loop over or index by method, as in `table["dense"]`. `table.best` is the
+        cheapest that has a circuit. A row has `method`, `toffolis`, `gain`, `dirty`, `clean`,
+        `cliffords`, `parameters`, `note` and `bloq`. One that is only a formula has no bloq, and
+        where its clean qubits are not published, its unary iteration must still fit the budget.
     """
     n = as_number(num_entries, "num_entries", limit=SEARCHED)
     b = as_number(bitsize, "bitsize", limit=REGISTER)

@@ -59,5 +59,5 @@ class Limits:
         return planned_controls(self.num_controls)
 
     def walk(self, table: Table) -> int:
-        """The clean qubits of a plain walk."""
+        """The clean qubits of plain unary iteration."""
         return unary_iteration_ancillas(table.shape, self.controls)

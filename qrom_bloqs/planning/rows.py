@@ -41,7 +41,7 @@ class MethodRow:
 
     @property
     def cliffords(self) -> int | None:
-        """Those of the circuit for the worst table. A random table takes about half as many."""
+        """The Clifford gates for the worst table. A random table takes about half as many."""
         return None if self.bloq is None else get_cost_value(self.bloq, QECGatesCost()).clifford
 
     def cells(self, is_best: bool = False) -> list[str]:

@@ -74,8 +74,8 @@ def best_stream(
             signature, and those of one name are one wire.
         word: The name of the consumers' register that is given the word.
         dirty_budget: The idle qubits that it may borrow. None is no limit.
-        clean_budget: The clean qubits that it may use, the consumers' ancillas included. None is as
-            many as the walks and the consumers need, and no clean workspace, so no held flags.
+        clean_budget: The clean qubits that it may use, the consumers' ancillas included. By default
+            it uses only the few that it cannot do without. One for each entry saves the most.
         target_bitsizes: The width of the word. By default, that of the largest number.
         target_shapes: The trailing axes that make up one entry.
         selection_bitsizes: The width of each address register, if wider than the tables need.

@@ -1,4 +1,4 @@
-"""What the wires of one level are known to hold, and where their qubits came from."""
+"""What the wires of one decomposition are known to hold, and where their qubits came from."""
 
 from collections.abc import Hashable, Iterable
 from itertools import chain

@@ -33,7 +33,7 @@ def use_best_qrom(
         replace_clean: Price every `QROAMClean` and `QROAM` box as our lookup and every adjoint as
             `Unlookup`, even where that takes more Toffolis. The junk is then not needed, but a
             parent that lists it in its own signature still shows it in `QubitCount`.
-        clean_budget: The clean qubits that each may use. None is as many as the walks need.
+        clean_budget: The clean qubits that each may use. By default, those of unary iteration.
     """
     budgets = {
         "dirty_budget": as_number(dirty_budget, "dirty_budget", minimum=0),

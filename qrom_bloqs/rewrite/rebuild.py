@@ -1,4 +1,4 @@
-"""The second pass: each level with its replacements, held to the promises."""
+"""The rewriter's second pass: rebuild each decomposition, and check that no cost rose."""
 
 from collections import Counter
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Which tables might undo each other."""
+"""Which of an algorithm's tables might undo each other, and so must agree past their ends."""
 
 import itertools
 import math

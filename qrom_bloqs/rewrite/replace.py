@@ -38,7 +38,7 @@ class Room(NamedTuple):
 
 
 class Replacement(NamedTuple):
-    """What goes inside a spot's adjoints and controls, and its Toffolis with those."""
+    """The bloq that goes inside a lookup's adjoints and controls, and its Toffolis with those."""
 
     core: WordLookup | StandIn | Row
     toffolis: int

@@ -1,4 +1,4 @@
-"""One level of an algorithm, in the order that `QubitCount` assumes, and what is idle when."""
+"""One decomposition, in the order that `QubitCount` assumes, and what is idle when."""
 
 from collections.abc import Callable
 from itertools import chain

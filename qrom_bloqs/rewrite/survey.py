@@ -1,4 +1,4 @@
-"""The first pass: where an algorithm's lookups are, and what is around each."""
+"""The rewriter's first pass: where an algorithm's lookups are, and what is around each."""
 
 from collections import Counter
 from typing import NamedTuple, TypeAlias

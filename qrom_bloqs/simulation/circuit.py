@@ -1,4 +1,4 @@
-"""A flat circuit in the form that lanes can run."""
+"""A flat circuit in the form that the simulator of `lanes.py` can run."""
 
 import random
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from qrom_bloqs.simulation.turned import Turned, run_turned
 
 
 class LaneCircuit(FlatCircuit):
-    """Its `gates` have a `PauliTable` in place of each stage that entangles its qubits."""
+    """A flat circuit with a `PauliTable` in place of each stage that entangles its qubits."""
 
     def __init__(self, bloq: Bloq) -> None:
         self._tables: dict[int, PauliTable] = {}

@@ -52,7 +52,7 @@ def as_pauli(gates: Iterable[CliffordGate], num_data: int, num_clean: int) -> Si
 
 
 def _merged(gates: Iterable[CliffordGate]) -> list[CliffordGate]:
-    """The same with neighbours on one qubit joined: Hadamards cancel, and Paulis multiply."""
+    """These gates with neighbours on one qubit joined: Hadamards cancel, and Paulis multiply."""
     merged: list[CliffordGate] = []
     for gate in gates:
         last = merged[-1] if merged else None

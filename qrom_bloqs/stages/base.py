@@ -51,7 +51,7 @@ def box_symbol(bloq: Bloq, reg: Register | None, address: str) -> WireSymbol:
 
 
 def lookup_symbol(bloq: Bloq, reg: Register | None) -> WireSymbol:
-    """The same for a whole lookup, which reads all of x and only borrows the dirty qubits."""
+    """The box of a whole lookup, which reads all of x and only borrows the dirty qubits."""
     return TextBox("dirty") if reg and reg.name == "dirty" else box_symbol(bloq, reg, "x")
 
 
@@ -157,7 +157,9 @@ class LayoutStage(GateStage):
 
     def _require_blocks(self) -> None:
         if self.layout.block_size == 1:
-            raise StageError(f"{type(self).__name__} walks r, so it needs block_size of 2 or more.")
+            raise StageError(
+                f"{type(self).__name__} iterates over r, so it needs block_size of 2 or more."
+            )
 
     def is_symbolic(self) -> bool:
         return self.layout.is_symbolic() or GateSource.is_symbolic(self)
@@ -165,7 +167,7 @@ class LayoutStage(GateStage):
 
 @attrs.frozen
 class ControllableStage(LayoutStage):
-    """A stage whose walk can be rooted at a control qubit, for one more Toffoli."""
+    """A stage whose unary iteration can take a control qubit, for one more Toffoli."""
 
     is_controlled: bool = attrs.field(default=False, kw_only=True)
 

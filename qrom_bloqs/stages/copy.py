@@ -1,4 +1,4 @@
-"""Copy and Restore: walk r, and move what bank r holds into the target.
+"""Copy and Restore: iterate over the place r in a block, and move bank r into the target.
 
 The dirty register is a row of banks of `bank_size` qubits, one for each r from `first_bank` on.
 
@@ -25,7 +25,7 @@ from qrom_bloqs.stages.walks import Counts, one_hot_counts, one_hot_walk
 
 @attrs.frozen
 class BankWalk(ControllableStage):
-    """A walk over r that does something with bank r."""
+    """Unary iteration over the place r in a block, with some gates on dirty bank r."""
 
     bank_size: Size = attrs.field(converter=exact, validator=positive)
     first_bank: int = attrs.field(default=1, kw_only=True, validator=one_of(0, 1))

@@ -1,4 +1,7 @@
-"""How a clean lookup cuts the address, and the sizes that follow. docs/clean.md derives them."""
+"""How a clean lookup cuts the address, and the sizes that follow.
+
+docs/design/clean.md derives them.
+"""
 
 import math
 from functools import cached_property, lru_cache
@@ -40,7 +43,9 @@ def shape_between(shape: Shape, low: int, high: int) -> Shape:
 
 @attrs.frozen(slots=False)
 class Grid:
-    """From its lowest bit up, an address is w, some row bits, some column bits, and the top.
+    """A clean lookup's table as rows and columns of cells, each with W entries.
+
+    From its lowest bit up, an address is w, some row bits, some column bits, and the top.
 
     There are M = h·2^k columns, with h odd. The top's quotient by h is the rest of the row, and its
     remainder the rest of the column. With symbols, M is a power of two.
@@ -160,17 +165,17 @@ class Grid:
 
     @property
     def row_toffolis(self) -> int:
-        """Those of Sweep and Settle."""
+        """The Toffolis of Sweep and Settle."""
         return max(self.num_leaves - 2, 0) + self._leaf_toffolis(self.num_riders)
 
     @property
     def flag_toffolis(self) -> int:
-        """Those that lookups of one address can share: of Flags and both Divides."""
+        """The Toffolis that lookups of one address can share: of Flags and both Divides."""
         return 2 * count_products(self.cut.divided, rooted=False) + self.num_held_flags
 
     @property
     def table_toffolis(self) -> int:
-        """Those of each table, under raised flags."""
+        """The Toffolis of each table, once the flags are computed."""
         return self.num_held_rails + self.row_toffolis
 
     @property

@@ -65,7 +65,7 @@ class GridStage(GateStage):
 
 @attrs.frozen
 class Divide(GridStage):
-    """XOR the top's quotient and remainder into their registers, by a plain walk over the top."""
+    """XOR the top's quotient and remainder into their registers, by unary iteration over it."""
 
     address_part = "top"
     is_own_inverse = True

@@ -1,4 +1,6 @@
-"""Read and its Restore: the dense lookup's walks over r. docs/dense.md derives them.
+"""Read and its Restore, which turn the dense lookup's dirty qubits into a phase on the target.
+
+docs/design/dense.md derives them.
 
 D dirty qubits give S = 2D slots. Bit j of entry r of a block is cell c = jλ + r, which lives in
 slot c mod S during pass ⌊c/S⌋. Slot s is on qubit ⌊s/2⌋: Z reads an even slot, and X an odd one.
@@ -33,9 +35,9 @@ from qrom_bloqs.stages.walks import one_hot_counts, one_hot_walk
 
 @attrs.frozen
 class SlotWalk(LayoutStage):
-    """Walks over r whose leaves read slots.
+    """Unary iterations over the place r in a block, which apply X or Z to one dirty qubit at each.
 
-    Each is rooted at a bit of the target. A phase lookup has no target, so its walks have no root.
+    Each is controlled by a bit of the target. A phase lookup has no target, and so no control.
     """
 
     num_dirty: Size = attrs.field(converter=exact, validator=positive)

@@ -1,4 +1,4 @@
-"""Select: walk the blocks, and apply a constant at each."""
+"""Select: unary iteration over the table's blocks, which applies a constant at each."""
 
 from collections.abc import Iterator, Sequence
 from enum import Enum
@@ -29,7 +29,7 @@ class Walk(Enum):
 
 @attrs.frozen
 class Select(ControllableStage, Loading):
-    """Walk q, and at each block apply X and Z gates that are given by a row of bits.
+    """Iterate over the block's address q, and at each apply the X and Z gates of a row of bits.
 
     Use `build_from_data` or `build_from_bitsize` for the paper's Select, which XORs words.
 
@@ -113,7 +113,7 @@ class Select(ControllableStage, Loading):
     def build_from_bitsize(
         cls, layout: Layout, *, num_dirty: Size, target: bool = False, is_controlled: bool = False
     ) -> "Select":
-        """The same without data. It writes the dirty register, and the word too if `target`."""
+        """A Select without data. It writes the dirty register, and the word too if `target`."""
         size = as_size(num_dirty, "num_dirty", minimum=0)
         target_x = Bits(layout.num_blocks, layout.table.word_size) if target else None
         dirty_x = Bits(layout.num_blocks, size)

@@ -1,4 +1,6 @@
-"""Sweep and Settle: the stages of a clean lookup that hold its data. docs/clean.md derives them.
+"""Sweep and Settle: the stages of a clean lookup that hold its data.
+
+docs/design/clean.md derives them.
 
 Every field of `Bits` has a row for each flag. So each of its columns is a function of the address's
 column, as the flags whose parity it is.
@@ -75,7 +77,9 @@ class _FlagStage(GridStage, Loading):
 
 @attrs.frozen
 class Sweep(_FlagStage):
-    """Walk the pairs of rows. At each, a carrier takes (a + g₁)(ρ + p + g₂)(q + g₃) for a Toffoli.
+    """Iterate over a clean lookup's pairs of rows, and apply three table cells with each Toffoli.
+
+    At each pair, a carrier a takes the product (a + g₁)(ρ + p + g₂)(q + g₃).
 
     Attributes:
         first: How g₁ changes before each gate, and after the last.

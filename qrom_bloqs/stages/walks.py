@@ -1,4 +1,4 @@
-"""Walks: visiting the values of some address bits, with a flag for each.
+"""Unary iteration, called a walk in the code: a flag qubit for each value of some address bits.
 
 A walk calls `leaf(index, flag)` for the gates to run at each value. The flag is None only where
 they run at every address. Address wires come least significant first.

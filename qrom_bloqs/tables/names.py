@@ -34,5 +34,5 @@ def reject(array: NDArray, bad: NDArray, name: Name, problem: str) -> None:
 
 
 def as_given(**arguments: object) -> str:
-    """Those that are not None, as the user wrote them."""
+    """The options that are not None, as the user wrote them."""
     return " and ".join(f"{key}={value}" for key, value in arguments.items() if value is not None)

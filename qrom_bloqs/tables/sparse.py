@@ -19,7 +19,7 @@ from qrom_bloqs.tables.words import bits_to_words, words_to_bits
 
 @attrs.frozen(repr=False, cache_hash=True, kw_only=True)
 class SparseTable(Table):
-    """Its shape is all that the address registers can hold, and it has no `bits`.
+    """Keys and their words. Its shape is all that the address can hold, and it has no `bits`.
 
     Attributes:
         keys: A row for each key, in ascending order, with the bits of all its axes in turn.
@@ -87,7 +87,7 @@ class SparseTable(Table):
         return attrs.evolve(self, keys=self.keys.take(rows), values=self.values.take(rows))
 
     def written_out(self) -> Table:
-        """The same as a full table, with 0 at every address that is no key."""
+        """This table in full, with 0 at every address that is no key."""
         subject = f"Keys of {self.keys.columns:,} bits span {spelled(self.num_entries)} entries"
         SPELLED_OUT.require(self.num_entries, subject)
         require_little_data(self.num_entries, self.word_size, "data")

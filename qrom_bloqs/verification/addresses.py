@@ -1,4 +1,4 @@
-"""Which addresses to run."""
+"""Which addresses `verify` runs: all of a table's, or a sample, and some past its end."""
 
 import itertools
 import math

@@ -57,14 +57,14 @@ def verify(
     seed: int = 0,
     progress: bool = True,
 ) -> Report:
-    """Run the gates of a lookup, phase lookup, streaming lookup or unlookup.
+    """Run the gates of any bloq of this package that has data, and report what was checked.
 
     Each address is run with random targets, dirty qubits and measurement outcomes, and with the
     controls on and off. The word, the phase and the return of every dirty and clean qubit must be
     right, and the Toffolis met must be those of the call graph.
 
-    It also checks a result of `best_state_preparation`. Then the addresses are the basis states,
-    and the report has the `distance` of the state that the gates made from the amplitudes.
+    For a state, a rotation, a PREPARE, a block encoding or its walk, the report also has the
+    `distance` between what the gates do and what you asked for. It takes Qualtran's `QROM` too.
 
     Args:
         bloq: The bloq, with data.

@@ -14,7 +14,7 @@ from qrom_bloqs.tables import BitArray, Table
 
 
 class Expected(NamedTuple):
-    """A row for each address.
+    """The words that a bloq should load or erase, with a row for each address.
 
     Attributes:
         words: The word, or 0 where none is given.

@@ -70,7 +70,7 @@ class Report:
 
 @attrs.frozen(repr=False, kw_only=True)
 class SparseReport(Report):
-    """The same for a table whose entries are its keys.
+    """What `verify` checked of a sparse table, whose entries are its keys.
 
     Attributes:
         others: Each kind of other address that was run, and how many.

@@ -22,7 +22,7 @@ _WRONG_WORD = "the word is wrong"
 
 
 class Batch:
-    """Lane aT + t is trial t of address a.
+    """Addresses that are simulated together. Lane aT + t is trial t of address a.
 
     Trials 0 and 1 start from a target of 0. The controls are on in the first three quarters of the
     trials. Past the table's end, neighbouring trials differ only in their dirty qubits.

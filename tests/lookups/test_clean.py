@@ -34,7 +34,7 @@ def log(n):
 
 
 def derived(entries, bits, flags, spread, m, control=0):
-    """The Toffolis and clean qubits of docs/clean.md. A phase lookup has 0 bits."""
+    """The Toffolis and clean qubits of docs/design/clean.md. A phase lookup has 0 bits."""
     k = log(flags & -flags)
     h, top = flags >> k, -(-entries // (spread << k + m))
     a = -(-top // h)

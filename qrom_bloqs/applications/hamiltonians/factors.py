@@ -45,7 +45,7 @@ def _one_qubit_paulis(x: BitArray, z: BitArray) -> tuple[NDArray, tuple[BitArray
 
 
 def _majoranas(x: BitArray, z: BitArray) -> tuple[NDArray, tuple[BitArray, BitArray]]:
-    """The same for Jordan–Wigner's Z…ZX and Z…ZY, of which every string is a product."""
+    """Which of Jordan–Wigner's Z…ZX and Z…ZY every string is the product of, and their bits."""
     n = x.shape[1]
     later = np.bitwise_xor.accumulate(x[:, ::-1], axis=1)[:, ::-1] ^ x
     uses = np.stack([x ^ z ^ later, z ^ later], axis=2).reshape(len(x), -1)

@@ -120,7 +120,7 @@ class AliasPrepare(Application, PrepareOracle):
 
     @property
     def superposed_registers(self) -> list[Register]:
-        """Those that get Hadamards. A single weight needs none."""
+        """The registers that get Hadamards. A single weight needs none."""
         return [self.index_register, *(level.coin for level in self.levels)] * (self.count != 1)
 
     @cached_property

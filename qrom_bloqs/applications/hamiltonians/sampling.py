@@ -70,7 +70,7 @@ def samplings(shares: NDArray, error: float) -> list[Sampling]:
 
 
 def blank_samplings(count: int, coin_bits: int) -> Iterator[Sampling]:
-    """The same from sizes. Two levels add up their errors, so each gets one more bit."""
+    """Samplings from sizes alone. Two levels add up their errors, so each gets one more bit."""
     for k in _splits(count):
         first = Choice(1, ceil_log2(count) - k, coin_bits + bool(k))
         yield (first, Choice(ceil_div(count, 1 << k), k, coin_bits + 1)) if k else (first,)

@@ -85,7 +85,7 @@ def check_multiplexer(request: VerifyRequest, model: Any) -> MultiplexerReport:
 
 
 def _addresses(model: Any, limit: int, request: VerifyRequest) -> tuple[Addresses, Addresses]:
-    """Those that have an angle, and others: past an array's end, or near a mapping's keys."""
+    """The addresses that have an angle, and some past an array's end or near a mapping's keys."""
     table, rng = model.angles.table, request.rng
     if not isinstance(table, SparseTable):
         return in_and_past(table, limit, rng)

@@ -1,4 +1,4 @@
-"""The cheapest levels: the first under held flags, and the rest each with a lookup of its own."""
+"""Choosing how each level loads its angle: under flags that it shares, or by its own lookup."""
 
 import itertools
 import math

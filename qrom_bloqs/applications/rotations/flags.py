@@ -1,4 +1,4 @@
-"""The flags of the qubits that are already prepared, which all later levels share."""
+"""The ANDs (flags) of the qubits that are already prepared, which later levels' lookups share."""
 
 import itertools
 from collections.abc import Iterator

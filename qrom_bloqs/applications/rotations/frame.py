@@ -1,4 +1,4 @@
-"""The registers that levels work on, and where their flags stand."""
+"""The registers of a rotation or a state preparation, and which wires hold its flags."""
 
 import attrs
 from qualtran import QBit, Register

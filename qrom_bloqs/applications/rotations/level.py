@@ -59,7 +59,7 @@ class Level(Row):
         return attrs.evolve(self, frame=frame, loader=self.loader.with_control())
 
     def under(self, num_controls: int) -> "Level":
-        """The same with a control, if there are any and it has none yet."""
+        """This level with a control, if there are any and it has none yet."""
         return self.with_control() if num_controls and not self.frame.is_controlled else self
 
     def forward_registers(self) -> list[Register]:

@@ -68,7 +68,7 @@ class LevelCircuit(MarkedCircuit):
 
 
 class Path(NamedTuple):
-    """One way through the circuit.
+    """One way through the circuit, from a basis state to a basis state.
 
     Attributes:
         start: The basis state before.
@@ -84,7 +84,10 @@ class Path(NamedTuple):
 
 
 class PathBatch:
-    """Lane cP + p is copy c of path p. A turned qubit is 0 in the even copies and 1 in the odd.
+    """Many paths that are simulated together, each in several copies.
+
+    Lane cP + p is copy c of path p. A turned qubit is 0 in the even copies and 1 in the odd.
+
 
     All copies have their own random gradient, dirty qubits and measurement outcomes.
 

@@ -49,7 +49,7 @@ class Angles:
         return list(filter(None, found))
 
     def free_words(self, bitsize: int) -> list[Words] | None:
-        """The same, using that an angle under a prefix of no weight is free. None if that is idle.
+        """Cheaper words, as an angle under a prefix of no weight is free. None if none is so.
 
         The levels make the same state as those of `words`.
         """

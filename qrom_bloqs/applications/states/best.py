@@ -55,8 +55,8 @@ def best_state_preparation(
         phase_bitsize: The width of the gradient, in place of `error`.
         num_qubits: The width of `target_state`. A mapping needs it.
         dirty_budget: The idle qubits that it may borrow. None is no limit.
-        clean_budget: The clean qubits that it may use beside its registers. None is as many as an
-            angle needs beside its adder or a plain walk, and for a mapping its index too.
+        clean_budget: The clean qubits that it may use beside its registers. By default it uses
+            only the few that it cannot do without. A few hundred more save most of the Toffolis.
         num_controls: The number of control qubits. With them off it does nothing.
         dirty_register: Take the `num_dirty` dirty qubits through a last register named `dirty`.
         normalize: Scale the amplitudes to the norm 1 first.

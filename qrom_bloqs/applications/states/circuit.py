@@ -1,4 +1,4 @@
-"""The preparation of a state from its amplitudes. docs/states.md derives it."""
+"""The preparation of a state from its amplitudes. docs/design/rotations.md derives it."""
 
 from functools import cached_property
 

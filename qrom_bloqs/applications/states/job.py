@@ -14,7 +14,7 @@ from qrom_bloqs.sizes import Size
 
 
 class Plans(NamedTuple):
-    """One kind of preparation with its angles as they come, and with the free ones chosen.
+    """Two ways to plan one preparation: with its angles as they come, and with free ones chosen.
 
     Either is None if it does not fit the budget, and the second also if it would be the same.
     """

@@ -55,7 +55,9 @@ class Sign(HashStage):
 
 @attrs.frozen(kw_only=True)
 class SparsePreparation(Preparation):
-    """The levels on an index, Keys, Sign, Add†, Shift†, Mix†.
+    """Prepare the amplitudes on an index, load each one's key, and erase the index by the hash.
+
+    Its stages are the levels, Keys, Sign, Add†, Shift† and Mix†.
 
     The levels run before the state's own qubits are allocated, and so may work in them.
 

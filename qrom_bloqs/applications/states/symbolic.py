@@ -85,7 +85,7 @@ class FirstLevels(_Levels):
 
 @attrs.frozen
 class SweptLevels(_Levels):
-    """The levels of 2M, 4M, … entries, up to the phases."""
+    """The later levels of a symbolic state, whose tables have 2M, 4M, … entries for M flags."""
 
     label = "Levels above M"
 

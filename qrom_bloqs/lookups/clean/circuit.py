@@ -1,4 +1,4 @@
-"""The clean lookups: three table bits for each flag and Toffoli. docs/clean.md derives them.
+"""The clean lookups: three table bits for each flag and Toffoli. docs/design/clean.md derives them.
 
 References:
     Gidney, arXiv:2505.15917, for holding the products of address bits in a phase lookup.
@@ -49,7 +49,9 @@ def around(opening: list[Bloq], middle: Figure) -> Figure:
 
 @attrs.frozen(kw_only=True)
 class CleanLookup(Lookup):
-    """Divide, Flags, H, Rails, Sweep, Settle, Rails†, H, Flags†, Divide."""
+    """What `CleanQROM` and `CleanPhaseLookup` share.
+
+    The stages are Divide, Flags, H, Rails, Sweep, Settle, Rails†, H, Flags† and Divide."""
 
     spread: Size = attrs.field(default=1, converter=exact, validator=positive)
     row_bits: int = 0
@@ -122,7 +124,7 @@ class CleanQROM(CleanLookup, WordLookup):
 
 @attrs.frozen(kw_only=True)
 class CleanPhaseLookup(CleanLookup, PhaseLookup):
-    """The phase (−1)^g(x): `CleanQROM` with no target. Its rails are the products of w alone.
+    """The phase (−1)^g(x) for a table g of bits, in clean qubits: `CleanQROM` with no target.
 
     Registers:
         control, selection: As in Qualtran's `QROM`.

@@ -1,4 +1,4 @@
-"""What a clean lookup's Sweep and Settle apply. docs/clean.md derives it.
+"""What a clean lookup's Sweep and Settle apply. docs/design/clean.md derives it.
 
 Arrays are indexed by [column, pair of rows, rail] or part of that, until the last step makes each
 function of the column a parity of flags.
@@ -18,7 +18,7 @@ _sum = np.bitwise_xor.reduce
 
 
 class Corrections(NamedTuple):
-    """What the products leave beside their three cells, by what it is multiplied by."""
+    """The unwanted terms of Sweep's products, which Clifford gates cancel, sorted by factor."""
 
     p: BitArray
     q: BitArray

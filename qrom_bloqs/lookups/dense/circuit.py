@@ -1,4 +1,4 @@
-"""The dense lookups: two table bits in each dirty qubit. docs/dense.md derives them.
+"""The dense lookups: two table bits in each dirty qubit. docs/design/dense.md derives them.
 
 References:
     Motlagh, Halving the cost of QROM again via dense encoding, arXiv:2610.02321, for the idea of
@@ -28,7 +28,7 @@ from qrom_bloqs.tables import Bits
 
 @attrs.frozen(kw_only=True)
 class DenseLookup(Lookup):
-    """Select, Read, …, Select, Read, Select, Restore."""
+    """What `DenseQROM` and `DensePhaseLookup` share: Select, Read, …, Select, Restore."""
 
     num_dirty: Size = attrs.field(converter=exact, validator=non_negative)
 
@@ -125,7 +125,7 @@ class DenseQROM(DenseLookup, WordLookup):
 
 @attrs.frozen(kw_only=True)
 class DensePhaseLookup(DenseLookup, PhaseLookup):
-    """The phase (−1)^g(x): `DenseQROM` at b = 1 with no target, so its Reads have no root.
+    """The phase (−1)^g(x) for a table g of bits, in dirty qubits: `DenseQROM` with no target.
 
     Attributes:
         num_dirty: D, any number from 1 to λ/2.

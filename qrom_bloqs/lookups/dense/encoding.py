@@ -1,4 +1,4 @@
-"""What the dense lookup's Selects apply, signs included. docs/dense.md derives it."""
+"""What the dense lookup's Selects apply, signs included. docs/design/dense.md derives it."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _PARITY = np.array([byte.bit_count() % 2 for byte in range(256)], np.uint8)
 
 
 class Encoding(NamedTuple):
-    """A row for each flag. Select k has columns kD to (k+1)D of `x` and `z`."""
+    """The X and Z gates of all Selects, a row for each flag. Select k has columns kD to (k+1)D."""
 
     x: Bits
     z: Bits

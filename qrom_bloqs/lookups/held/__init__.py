@@ -1,4 +1,4 @@
-"""Lookups and erasures under flags that someone else raises, and so pays for only once."""
+"""Lookups and erasures that share the ANDs of address bits (flags) that their caller holds."""
 
 from qrom_bloqs.lookups.held.circuit import HeldErasure, HeldLoader, HeldLookup
 

@@ -1,4 +1,4 @@
-"""The part of a clean lookup that depends on its table. docs/streams.md derives it."""
+"""The part of a clean lookup that depends on its table. docs/design/clean.md derives it."""
 
 from functools import cached_property
 from typing import Self
@@ -31,7 +31,7 @@ def held_registers(grid: Grid) -> list[Register]:
 
 @attrs.frozen(kw_only=True)
 class HeldLookup(Construction):
-    """H, Rails, Sweep, Settle, Rails†, H: a clean lookup whose flags are already raised.
+    """A clean lookup whose flags its caller has computed: H, Rails, Sweep, Settle, Rails†, H.
 
     It XORs the word into the targets, or if the grid has none, applies the table as a sign. Grids
     that differ only in how they share the bits below the column between w and the row have the
@@ -101,7 +101,7 @@ class HeldLoader(Row):
         return [self.lookup]
 
     def with_control(self) -> "HeldLoader":
-        """The same under flags that have a control for one more factor."""
+        """This loader under flags that have a control for one more factor."""
         grid = attrs.evolve(self.lookup.grid, is_controlled=True)
         signs = self.signs and attrs.evolve(self.signs, is_controlled=True)
         return HeldLoader(HeldLookup.on(grid, self.lookup.table, self.lookup.label), signs)

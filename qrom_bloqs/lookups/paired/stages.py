@@ -61,7 +61,7 @@ class _PairingStage(ControllableStage):
 
 @attrs.frozen
 class PairedSelect(_PairingStage):
-    """Walk the products of q's high bits. In each branch, one Toffoli serves two of their leaves.
+    """A Select in which one Toffoli applies the Paulis of two blocks of the table.
 
     Registers:
         control: One qubit, if `is_controlled`.

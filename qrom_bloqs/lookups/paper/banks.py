@@ -26,7 +26,7 @@ NOTHING = Packet(0)
 
 @attrs.frozen
 class Banks:
-    """The banks of a lookup, each of `size` qubits."""
+    """A lookup's dirty qubits, in banks of `size` qubits that each hold one entry of a block."""
 
     lookup: Construction
     size: Size

@@ -1,4 +1,4 @@
-"""Bit packets.
+"""The paper's main lookup, which loads the word a few bits (a packet) at a time.
 
 References:
     Motlagh and Pocrnic, Halving the cost of QROM, arXiv:2605.20334, Theorem 1.

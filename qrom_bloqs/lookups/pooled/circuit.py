@@ -1,4 +1,4 @@
-"""Dense lookups in every qubit that holds still."""
+"""A lookup of the word in slices, each of which borrows the other slices' qubits."""
 
 from collections import Counter
 from functools import partial
@@ -20,10 +20,10 @@ from qrom_bloqs.stages.rewired import Rewired
 
 @attrs.frozen(kw_only=True)
 class PooledQROM(WordLookup):
-    """The word in nearly equal slices, each looked up by a `DenseQROM`.
+    """The lookup for few spare qubits: a `DenseQROM` for each of some equal slices of the word.
 
-    That works in the other slices' qubits, then in the dirty qubits, then in the clean ones that
-    its walks do not need. With no spare qubit at all, a large table takes about N/2 Toffolis.
+    Each works in the other slices' qubits, then in the dirty qubits, then in the clean ones that
+    unary iteration does not need. With no dirty qubit, a very large table takes about N/2 Toffolis.
 
     Build it with `build_from_data` or `build_from_bitsize`, which also take `num_slices`. With no
     `clean_budget` it has no clean workspace. With symbolic sizes the count is an upper bound.

@@ -178,7 +178,7 @@ def solved_lookup(
     Args:
         table: Without data, it has no solved lookup.
         num_controls: The number of control qubits. A symbol is planned as one.
-        clean_budget: The clean qubits that it may use. None is as many as a plain walk needs.
+        clean_budget: The clean qubits that it may use. None is what unary iteration needs.
         allocate_target: Whether the targets are RIGHT registers, which makes it cheaper.
         to_beat: The Toffolis of the best other lookup, without those that join its controls.
         dirty_register: Only recorded, since it has no dirty qubits.

@@ -1,4 +1,4 @@
-"""The search for a solution. docs/solved.md has the method and its sources."""
+"""The search for a solution. docs/design/solved.md has the method and its sources."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The gates of a solution."""
+"""The stages of a solved lookup, which turn its `Solution` into gates."""
 
 import abc
 from collections import Counter
@@ -71,7 +71,7 @@ class _SolvedStage(LayoutStage):
 
 @attrs.frozen
 class Products(_SolvedStage):
-    """Every step. It leaves a parity of the word in each target qubit, and the helpers standing."""
+    """All steps of a solution. They leave a parity of the word in each target, and the helpers."""
 
     makes_targets: bool
     backwards: bool = False

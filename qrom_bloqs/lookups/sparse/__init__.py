@@ -1,4 +1,4 @@
-"""Sparse and partial tables, through a hash of their keys. docs/sparse.md derives it."""
+"""Sparse and partial tables, through a hash of their keys. docs/design/sparse.md derives it."""
 
 from qrom_bloqs.lookups.sparse.circuit import SparseQROM
 from qrom_bloqs.lookups.sparse.hashing import Hash

@@ -1,4 +1,4 @@
-"""Mix, Shift, Add, the lookup at the index, Add†, Shift†, Mix†.
+"""The sparse lookup: hash the address to an index, look up there, and undo the hash.
 
 References:
     Pagh, Hash and displace, for the classical hash.
@@ -100,7 +100,7 @@ class _Hashed(Construction):
 
     @cached_property
     def num_dirty(self) -> Size:
-        """Those beyond the address bits that a part does not read."""
+        """The dirty qubits that a part needs beyond the address bits that it does not read."""
         n = self.hash.address_bits
         parts = (self.shifts, n - self.hash.bucket_bits), (self.checks, n), (self.words, n)
         needs = ((part.as_part().num_dirty, idle) for part, idle in parts if part is not None)
@@ -176,7 +176,7 @@ class SparseQROM(_Hashed, PlannedLookup):
 
 @attrs.frozen(kw_only=True)
 class SparseErasure(_Hashed, Erasure):
-    """The same figure, with the erasure of the word in place of its lookup."""
+    """Erase a sparse lookup's word: its circuit, with an erasure in place of the inner lookup."""
 
     hash: Hash
     shifts: Loader = attrs.field(repr=False)
@@ -190,6 +190,6 @@ def held_index(hash: Hash) -> Size:
 
 
 def held_beside_words(hash: Hash, is_checked: bool, is_controlled: bool) -> Size:
-    """Those, and the clean qubits of the check and its comparison."""
+    """The clean qubits of the hash, the check and its comparison."""
     compared = hash.check_bits + largest(hash.check_bits - 1 + int(is_controlled), 1)
     return held_index(hash) + (compared if is_checked else 0)

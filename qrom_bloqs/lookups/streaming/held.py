@@ -1,4 +1,4 @@
-"""Tables in turn under one set of flags. docs/streams.md derives it."""
+"""Tables in turn under one set of flags. docs/design/clean.md derives it."""
 
 import math
 from collections.abc import Iterator
@@ -47,7 +47,7 @@ def _symbolic(request: "Request[HeldStream]") -> "HeldStream":
 
 @attrs.frozen(kw_only=True)
 class HeldStream(StreamingQROM):
-    """Divide, Flags, then for each table a `HeldLookup` and its consumer, then Flags†, Divide.
+    """A stream that computes its flags once, and has a `HeldLookup` and a consumer for each table.
 
     Each lookup loads the XOR of its table and the one before. The flags are paid for once, so with
     one for each entry, a further table takes no Toffoli. With symbols, M and W stand for powers of
@@ -129,7 +129,7 @@ class HeldStream(StreamingQROM):
 
     @cached_property
     def stage_ancillas(self) -> Size:
-        """Those beside the flags."""
+        """The clean qubits that a stage needs on top of the flags that are held throughout."""
         return largest(self.grid.table_ancillas, self._consumer_ancillas)
 
     @cached_property

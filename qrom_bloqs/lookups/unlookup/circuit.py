@@ -75,7 +75,7 @@ class Unlookup(Bloq):
         dirty_budget: The dirty qubits that it may use. With neither this nor `block_size`, as many
             as the lookup used. It never uses more than a lent register has.
         clean_budget: The clean qubits that it may use, for anything. By default, as many as a
-            lookup with clean workspace used, and for any other, as many as the walks need.
+            lookup with clean workspace used, and for any other, what unary iteration needs.
         every_address: Cancel the lookup at every value of the address register, signs included.
             Without this, the two need not cancel past the table's end.
         options: Those of the phase lookup alone, such as `num_flags` and `spread`.

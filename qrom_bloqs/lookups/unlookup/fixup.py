@@ -86,7 +86,7 @@ class Fixup(Construction):
 
 @attrs.frozen(kw_only=True)
 class FixupAsRun(Fixup):
-    """The same for the words and signs that `lookup` loads at all addresses, if it has data.
+    """A `Fixup` for the words and signs that `lookup` really loads, past its table's end too.
 
     Finding those can take seconds, so `table` has only their sizes, which is all that counts need.
     """

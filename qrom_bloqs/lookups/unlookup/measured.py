@@ -26,7 +26,7 @@ from qrom_bloqs.stages.transversal import Forget, Measure
 
 @attrs.frozen(kw_only=True)
 class Measured(Erasure):
-    """Measure, Fixup, Forget. The measured qubits are the Fixup's first workspace.
+    """Erase a word by measuring it. The measured qubits are workspace for the phase's fixup.
 
     Attributes:
         plan: The phase lookup, with no data.
