@@ -134,9 +134,11 @@ def best_loader(
     clean: int | None,
     controls: int = 0,
     every_address: bool = False,
+    may_pair: bool = True,
 ) -> WordLookup | None:
     """A lookup into new targets, or None. Its adjoint undoes it past the end only if asked to."""
-    job = Job(num_controls=controls, dirty_budget=dirty, clean_budget=clean, allocate_target=True)
+    budgets: dict = {"dirty_budget": dirty, "clean_budget": clean}
+    job = Job(num_controls=controls, **budgets, allocate_target=True, may_pair=may_pair)
     is_whole = every_address or isinstance(table, SparseTable)
     return _part(job, Job.plan if is_whole else _loader_within_table, table)
 

@@ -1,6 +1,7 @@
 """The cheapest lookup through a hash."""
 
 import heapq
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
@@ -27,17 +28,25 @@ def hashed_lookup(
 ) -> SparseQROM | None:
     """The lookup of `table`, whose keys that matter are those of `sparse`."""
     parts = _Parts(table, sparse, limits)
-    found = best_hash(sparse.keys, lambda sizes: parts.lookup(sizes).stage_toffolis, to_beat)
+    unpaired = _Parts(table, sparse, attrs.evolve(limits, may_pair=False))
+    found = best_hash(
+        sparse.keys,
+        lambda sizes: unpaired.lookup(sizes).stage_toffolis,
+        lambda sizes: to_beat == math.inf or parts.lookup(sizes).stage_toffolis < to_beat,
+    )
     return parts.lookup(found) if found else None
 
 
 def best_hash(
-    keys: Bits, price: Callable[[Hash], int], to_beat: float, seed: int = 0
+    keys: Bits, price: Callable[[Hash], int], may_win: Callable[[Hash], bool], seed: int = 0
 ) -> Hash | None:
-    """The hash of at least two keys whose sizes have the least price, if that is below `to_beat`.
+    """The hash of at least two keys whose sizes have the least price, if those sizes `may_win`.
 
     Sizes are tried from the cheapest up, with twice the buckets after each failure. A price may
     raise a `BudgetError`. Without data, it has the usual number of buckets.
+
+    The price must leave out paired lookups. What the data saves depends on the hash, so a lookup
+    could get dearer than in an earlier release if they changed the choice.
     """
     if keys.known:
         HASHED_KEY.require(keys.columns, f"The keys have {keys.columns:,} bits")
@@ -55,9 +64,8 @@ def best_hash(
         fewer = keys.known and is_promising(Hash(keys.columns, slots, usual - 1), keys.rows)
         offer(slots, usual - fewer)
     while queue:
-        toffolis, slots, t = heapq.heappop(queue)
-        sizes = Hash(keys.columns, slots, t)
-        if toffolis >= to_beat:
+        _, slots, t = heapq.heappop(queue)
+        if not may_win(sizes := Hash(keys.columns, slots, t)):
             return None
         if found := find_hash(sizes, keys, seed) if keys.known else sizes:
             return found

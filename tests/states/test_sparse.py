@@ -11,7 +11,7 @@ import qrom_bloqs as qb
 from qrom_bloqs.applications.states.circuit import DensePreparation
 from qrom_bloqs.applications.states.sparse import Sign, SparsePreparation
 from qrom_bloqs.gates.kinds import Kind
-from tests.helpers import qubits, toffolis, workloads
+from tests.helpers import qubits, random_mapping, toffolis, workloads
 from tests.states.helpers import as_vector, complex_state, real_state, run
 
 prepare = qb.best_state_preparation
@@ -101,3 +101,13 @@ def test_an_error_is_met_and_a_small_budget_names_the_least():
     bloq = prepare(**options, clean_budget=raised.value.least_clean)
     assert bloq.error <= 0.05
     assert bloq.num_clean == raised.value.least_clean
+
+
+def test_the_paired_lookups_do_not_change_the_hash(monkeypatch):
+    """With other slots the data may save less, and a state could get dearer than in 0.3.0."""
+    keys = random_mapping(6358, 56, 1)
+    state, options = dict.fromkeys(keys, 6358**-0.5), {"num_qubits": 56, "phase_bitsize": 16}
+    paired = qb.best_state_preparation(state, **options)
+    monkeypatch.setattr("qrom_bloqs.lookups.paired.choices.toffoli_floor", lambda *_: np.inf)
+    unpaired = qb.best_state_preparation(state, **options)
+    assert paired.hash == unpaired.hash and paired.num_toffolis < unpaired.num_toffolis

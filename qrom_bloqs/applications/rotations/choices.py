@@ -43,12 +43,12 @@ class _Held(NamedTuple):
 
 
 def plan_levels(
-    frame: Frame, tables: Sequence[Words], dirty: int | None, clean: int
+    frame: Frame, tables: Sequence[Words], dirty: int | None, clean: int, may_pair: bool = True
 ) -> tuple[Level, ...] | None:
     """The levels with the fewest Toffolis, or None if none fit."""
     free = [_without_adder(frame, words) for words in tables]
     paid = [words for words, level in zip(tables, free, strict=True) if level is None]
-    if (levels := _plan_adders(frame, paid, dirty, clean)) is None:
+    if (levels := _plan_adders(frame, paid, dirty, clean, may_pair)) is None:
         return None
     return tuple(sorted([*filter(None, free), *levels], key=lambda level: level.index))
 
@@ -64,7 +64,7 @@ def _without_adder(frame: Frame, words: Words) -> Level | None:
 
 
 def _plan_adders(
-    frame: Frame, tables: Sequence[Words], dirty: int | None, clean: int
+    frame: Frame, tables: Sequence[Words], dirty: int | None, clean: int, may_pair: bool
 ) -> tuple[Level, ...] | None:
     if any(_adder_qubits(frame, words) > clean for words in tables):
         return None
@@ -84,7 +84,10 @@ def _plan_adders(
     for count in reversed(range(len(tables) + 1)):
         if count in first and first[count][0] + spent < least:
             best, least = (first[count][2], separate), first[count][0] + spent
-        if not count or (own := _separate(frame, tables[count - 1], dirty, clean)) is None:
+        if (
+            not count
+            or (own := _separate(frame, tables[count - 1], dirty, clean, may_pair)) is None
+        ):
             break
         separate = [own, *separate]
         spent += own.loader.num_toffolis + own.loader.adjoint().num_toffolis
@@ -132,12 +135,14 @@ def _held_levels(frame: Frame, tables: Sequence[Words], most: int, clean: int) -
         yield min(ways, key=lambda way: way.toffolis)
 
 
-def _separate(frame: Frame, words: Words, dirty: int | None, clean: int) -> Level | None:
+def _separate(
+    frame: Frame, words: Words, dirty: int | None, clean: int, may_pair: bool
+) -> Level | None:
     lent = None if dirty is None else dirty + frame.num_unread(words.level) + frame.phase_bitsize
     room, controls = clean - words.table.word_size, int(frame.is_controlled)
     forms = words.forms or (words.table,)
     loaders = filter(
-        None, (best_loader(own, lent, room, controls, frame.every_input) for own in forms)
+        None, (best_loader(own, lent, room, controls, frame.every_input, may_pair) for own in forms)
     )
     loader = min(
         loaders, key=lambda own: own.num_toffolis + own.adjoint().num_toffolis, default=None

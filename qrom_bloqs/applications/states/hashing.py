@@ -1,6 +1,5 @@
 """The cheapest preparation of a mapping through a hash of its keys."""
 
-import math
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -36,11 +35,13 @@ def plan_sparse(
         tables = blank_words(sizes.num_slots, bitsize)[: -1 if angles.phases is None else None]
         blank = Table.from_bitsize(sizes.num_slots, num_qubits)
         enough = max(clean or 0, _plain_budget(job, sizes, bitsize, tables))
-        bloq = _assemble(job, sizes, bitsize, tables, blank, enough)
+        bloq = _assemble(job, sizes, bitsize, tables, blank, enough, may_pair=False)
         assert bloq is not None
         return bloq.num_toffolis
 
-    hashes = filter(None, (best_hash(keys, price, math.inf, seed) for seed in range(MAX_ORDERS)))
+    hashes = filter(
+        None, (best_hash(keys, price, lambda _: True, seed) for seed in range(MAX_ORDERS))
+    )
     return next(filter(None, (_with_hash(job, state, keys, own, clean) for own in hashes)), None)
 
 
@@ -59,7 +60,7 @@ def _with_hash(
     if (bitsize := job.bitsize_for(angles := Angles.of(amplitudes))) is None:
         return None
     table = Table.from_bitsize(hash.num_slots, hash.address_bits).with_bits(by_index(mixed.array()))
-    fields = {"amplitudes": amplitudes, "idle": (int(indices[0]), basis_states[0])}
+    fields: dict = {"amplitudes": amplitudes, "idle": (int(indices[0]), basis_states[0])}
 
     def plan(tables: list[Words]) -> SparsePreparation | None:
         budget = _plain_budget(job, hash, bitsize, tables) if clean is None else clean
@@ -87,16 +88,22 @@ def _assemble(
     tables: Sequence[Words],
     keys: Table,
     clean: int,
+    may_pair: bool = True,
     **fields: Any,
 ) -> SparsePreparation | None:
     room, n = clean - job.budgets.joined_controls - hash.index_bits, hash.address_bits
 
     parts: dict = {
-        "keys": best_loader(keys, job.budgets.dirty_with(bitsize), room),
+        "keys": best_loader(keys, job.budgets.dirty_with(bitsize), room, may_pair=may_pair),
         "shifts": best_loader(
-            hash.shift_table, job.budgets.dirty_with(bitsize + n - hash.bucket_bits), room
+            hash.shift_table,
+            job.budgets.dirty_with(bitsize + n - hash.bucket_bits),
+            room,
+            may_pair=may_pair,
         ),
-        "levels": plan_levels(_frame(job, hash, bitsize), tables, job.budgets.dirty, room + n),
+        "levels": plan_levels(
+            _frame(job, hash, bitsize), tables, job.budgets.dirty, room + n, may_pair
+        ),
     }
     if any(part is None for part in parts.values()):
         return None
