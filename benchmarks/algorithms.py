@@ -1,4 +1,4 @@
-"""Qualtran's algorithms before and after, for docs/figures.md. It needs the `chemistry` extra.
+"""Qualtran's algorithms before and after our rewriting. It needs the `chemistry` extra.
 
 python benchmarks/algorithms.py
 """

@@ -1,4 +1,4 @@
-"""The gate counts in docs/figures.md and their pictures.
+"""The gate counts in docs/design/figures.md and their pictures.
 
 python benchmarks/counts.py
 """

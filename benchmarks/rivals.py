@@ -1,4 +1,4 @@
-"""Where the public loaders beat `best_qrom`, on random sizes. The table is in docs/figures.md.
+"""Where the public loaders beat `best_qrom`, on random sizes.
 
 python benchmarks/rivals.py
 """

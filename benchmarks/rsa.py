@@ -1,4 +1,4 @@
-"""One shot of Gidney's RSA-2048 estimate with our loaders: the last figures of docs/figures.md.
+"""One shot of Gidney's RSA-2048 estimate with our loaders.
 
 python benchmarks/rsa.py
 

@@ -1,4 +1,4 @@
-"""Small tables: the first figures of docs/figures.md. It takes a minute or two.
+"""The figures of small tables. It takes a minute or two.
 
 python benchmarks/small.py
 """

@@ -1,4 +1,4 @@
-"""The figures of sparse and partial tables in docs/figures.md.
+"""The figures of sparse and partial tables in docs/design/figures.md.
 
 python benchmarks/sparse.py
 """

@@ -1,4 +1,4 @@
-"""The tables of docs/figures.md, but for the molecule's.
+"""The figures of state preparation, but for the molecule's.
 
 python benchmarks/states.py
 

@@ -1,4 +1,4 @@
-"""The tables of docs/figures.md. FeMoco's angles need the `chemistry` extra.
+"""The figures of streams. FeMoco's angles need the `chemistry` extra.
 
 python benchmarks/streams.py
 """

@@ -17,9 +17,9 @@ from qualtran.symbolics import Shaped
 import qrom_bloqs as qb
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLES = [
-    pytest.param(code, output, id=page.name)
+    pytest.param(code, output, id=str(page.relative_to(ROOT)))
     for page in PAGES
     for code, output in re.findall(
         r"```python\n(.*?)```\s*```text\n(.*?)```", page.read_text("utf-8"), re.S
@@ -49,17 +49,40 @@ def test_no_python_block_is_left_out():
     assert len(EXAMPLES) == sum(page.read_text("utf-8").count("```python") for page in PAGES) > 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), (path, anchor)
+
+
+def test_the_code_and_the_notebooks_name_pages_that_exist():
+    files = (
+        *ROOT.glob("qrom_bloqs/**/*.py"),
+        *ROOT.glob("benchmarks/*.py"),
+        *ROOT.glob("tutorials/*.*"),
+    )
+    named = {
+        page for file in files for page in re.findall(r"docs/[\w/]+\.md", file.read_text("utf-8"))
+    }
+    assert named and [page for page in named if not (ROOT / page).exists()] == []
+
+
+def test_the_reference_has_every_public_name():
+    page = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    assert [name for name in qb.__all__ if f"`{name}`" not in page] == []
 
 
 def test_the_readmes_table():
     """The rows that need no chemistry, from other tables of their sizes."""
     rows = re.findall(r"^\|.*`best_.* \| ([\d,]+) \|$", PAGES[0].read_text("utf-8"), re.M)
-    dirty, femoco, _, sparse, angles, state, _ = (int(ours.replace(",", "")) for ours in rows)
-    assert dirty == qb.compare(65_536, 16, dirty_budget=128).best.toffolis
+    dirty, femoco, _, sparse, angles, state, _, _ = (int(ours.replace(",", "")) for ours in rows)
+    assert dirty == qb.compare(2**20, 16, dirty_budget=128).best.toffolis
     assert femoco == qb.compare(31_429, 28, clean_budget=877).best.toffolis
     assert sparse == qb.sparse_qrom_from_bitsize(10_000, 40, 16, clean_budget=1000).num_toffolis
     stream = qb.best_stream(Shaped((304,)), num_tables=53, target_bitsizes=16, clean_budget=300)
@@ -71,7 +94,7 @@ def test_the_readmes_table():
 
 
 def test_every_formula_is_listed_with_a_test_that_exists():
-    page = (ROOT / "docs" / "formulas.md").read_text("utf-8")
+    page = (ROOT / "docs" / "design" / "formulas.md").read_text("utf-8")
     for name, function in inspect.getmembers(qb.formulas, inspect.isfunction):
         assert f"`{name}`" in page or function.__module__ != qb.formulas.__name__
     sources = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
