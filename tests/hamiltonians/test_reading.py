@@ -6,6 +6,7 @@ import openfermion
 import pennylane as qml
 import pytest
 from qiskit.quantum_info import SparsePauliOp
+from qualtran.bloqs.block_encoding import LCUBlockEncoding
 
 import qrom_bloqs as qb
 from tests.hamiltonians.helpers import blocks, matrix
@@ -33,7 +34,7 @@ SUMS = {
         lambda own: openfermion.get_sparse_operator(own).toarray(),
     ),
     "qiskit": (
-        SparsePauliOp(["XYI", "-iIIZ", "ZIY", "ZIY"], [0.5, -0.25j, 0.5, -0.25]),
+        SparsePauliOp(["XYI", "-iIIZ", "ZIY", "ZIY"], [0.5, -0.25j, 0.125, 0.125]),
         lambda own: own.to_matrix(),
     ),
     "pennylane": (pennylane_sum(0, 1, 2), lambda own: qml.matrix(own, wire_order=[0, 1, 2])),
@@ -51,6 +52,14 @@ def test_the_gates_encode_the_librarys_own_matrix(given, own_matrix):
     block = qb.best_block_encoding(given, error=1e-6)
     assert block.alpha == pytest.approx(1)
     np.testing.assert_allclose(blocks(block, ["system"])[0], own_matrix(given), atol=1e-9)
+
+
+@pytest.mark.parametrize("name", [name for name in SUMS if name != "pairs"])
+def test_select_and_prepare_read_a_sum_in_one_order(name):
+    given, own_matrix = SUMS[name]
+    prepare = qb.best_prepare(given, error=1e-6)
+    (found,) = blocks(LCUBlockEncoding(select=qb.best_select(given), prepare=prepare), ["target"])
+    np.testing.assert_allclose(prepare.l1_norm_of_coeffs * found, own_matrix(given), atol=1e-9)
 
 
 def test_rounding_is_no_imaginary_part():

@@ -104,9 +104,10 @@ def best_prepare(
 
     Args:
         weights: An array of real weights, of which only the sizes count, as SELECT has the signs.
-            A mapping from indices or a scipy sparse vector is written out. For costs without data,
-            give Qualtran's `Shaped((L,))` or `HasLength(L)`. With a symbol, the result holds M
-            flags, a power of two.
+            A mapping from indices or a scipy sparse vector is written out, and a Pauli sum gives
+            its weights in the order of `best_select`. For costs without data, give Qualtran's
+            `Shaped((L,))` or `HasLength(L)`. With a symbol, the result holds M flags, a power of
+            two.
         error: The most that the errors of all weights may add up to. Without data, it is taken as
             a share of their sum.
         dirty_budget: The idle qubits that it may borrow. None is no limit.

@@ -78,7 +78,9 @@ def read_terms(data: Any, name: str) -> WeightedStrings:
 
 def read_weights(data: Any) -> NDArray[np.float64]:
     """The sizes of PREPARE's weights, of which some must not be 0."""
-    if is_mapping(data):
+    if _has_strings(data):
+        weights = read_terms(data, "weights").real_weights().astype(complex)
+    elif is_mapping(data):
         keyed = read_keyed(data, "weights")
         shape = (
             getattr(data, "shape", None)
@@ -99,6 +101,13 @@ def read_weights(data: Any) -> NDArray[np.float64]:
         raise InputValueError("weights is empty, or all 0. Give one that is not.")
     reject(weights, abs(weights.imag) > ROUNDING * abs(weights).max(), "weights", "is not real")
     return _with_finite_sum(abs(weights.real))
+
+
+def _has_strings(data: Any) -> bool:
+    """Whether it is a whole Pauli sum, and not just its weights."""
+    if _from_library(data, "weights") is not None:
+        return True
+    return isinstance(data, Mapping) and str(next(iter(data), "")).lstrip("+-")[:1] in set("IXYZ")
 
 
 def _with_finite_sum(weights: NDArray) -> NDArray:
@@ -123,7 +132,7 @@ def _letters(texts: list[str], name: str) -> NDArray[np.uint8]:
     return np.frombuffer("".join(texts).encode(), np.uint8).reshape(len(texts), -1)
 
 
-def _texts_and_weights(data: Any, name: str) -> tuple[list[str], list]:
+def _from_library(data: Any, name: str) -> tuple[list[str], list] | None:
     if isinstance(data, cirq.PauliSum | cirq.PauliString):
         terms = list(cirq.PauliSum.wrap(data))
         words = ({qubit: str(pauli) for qubit, pauli in term.items()} for term in terms)
@@ -134,6 +143,12 @@ def _texts_and_weights(data: Any, name: str) -> tuple[list[str], list]:
         return _from_pennylane(data, name)
     if isinstance(getattr(data, "terms", None), Mapping):
         return _from_openfermion(data.terms, name)
+    return None
+
+
+def _texts_and_weights(data: Any, name: str) -> tuple[list[str], list]:
+    if (found := _from_library(data, name)) is not None:
+        return found
     if hasattr(data, "items"):
         data = list(data.items())
     if not is_sequence(data):
