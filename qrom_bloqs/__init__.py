@@ -31,7 +31,7 @@ from qrom_bloqs.rewrite import borrow_idle_qubits, use_best_qrom
 from qrom_bloqs.tables.encoding import angles_to_words, from_words, to_words
 from qrom_bloqs.verification import VerificationError, verify
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "BitPacketQROM",

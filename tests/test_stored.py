@@ -11,7 +11,8 @@ import qualtran
 import qrom_bloqs as qb
 from qrom_bloqs import stored
 from qrom_bloqs.lookups.runs import RunSkippingQROM
-from tests.stored.held import BITS, DATA, FOLDER, facts, named_0_1_0, named_0_2_0, named_0_3_0
+from tests.stored import held
+from tests.stored.held import BITS, DATA, FOLDER, facts
 
 
 def stored_bloqs():
@@ -37,13 +38,12 @@ def test_stored_bloqs_open_whole(release):
     assert not any(qb.verify(bloq).sampled for bloq in loaded)
 
 
-@pytest.mark.parametrize(
-    ("release", "named"), [("0.1.0", named_0_1_0), ("0.2.0", named_0_2_0), ("0.3.0", named_0_3_0)]
-)
-def test_everything_else_opens_whole_with_the_same_gates(release, named):
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0", "0.4.0"])
+def test_everything_else_opens_whole_with_the_same_gates(release):
+    named = getattr(held, f"named_{release.replace('.', '_')}")
     loaded = pickle.loads((FOLDER / f"{release}-held.pickle").read_bytes())
     expected = json.loads((FOLDER / f"{release}-held.json").read_text())
-    assert {name: facts(held) for name, held in loaded.items()} == expected
+    assert {name: facts(own) for name, own in loaded.items()} == expected
     for name, fresh in named().items():
         assert (loaded[name], facts(fresh)) == (fresh, expected[name]), name
     assert "dense" in repr(loaded["comparison"]) + loaded["comparison"]._repr_html_()

@@ -8,18 +8,23 @@ import json
 import pickle
 from pathlib import Path
 
+import cirq
 import numpy as np
 import sympy
 from qualtran import Bloq, BloqBuilder, CtrlSpec, DecomposeTypeError, QAny
 from qualtran.bloqs.arithmetic import Xor
+from qualtran.bloqs.chemistry.ising.walk_operator import get_walk_operator_for_1d_ising_model
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean
 from qualtran.bloqs.data_loading.qrom import QROM
+from qualtran.bloqs.multiplexers.select_pauli_lcu import SelectPauliLCU
 from qualtran.symbolics import Shaped
 
 import qrom_bloqs as qb
+from benchmarks.spins import sherrington_kirkpatrick
 from qrom_bloqs.gates.flat import FlatCircuit
 from qrom_bloqs.gates.foreign import Foreign, wires_of
 from qrom_bloqs.stages import Copy, DenseRestore, Layout, Read, Restore, Select
+from tests.hamiltonians.helpers import random_terms
 from tests.helpers import qubits, toffolis
 
 FOLDER = Path(__file__).parent
@@ -193,6 +198,59 @@ def planned_0_3_0():
     }
 
 
+def named_0_4_0():
+    options = {"block_size": 2, "num_dirty": 3, "num_branches": 4, "num_controls": 1}
+    paired = qb.PairedQROM.build_from_data(LONG[:44], **options)
+    n, b, lam, dirty, h = sympy.symbols("N b lambda D h")
+    sizes = {"block_size": lam, "num_dirty": dirty, "num_branches": h}
+    return named_0_3_0() | {
+        "paired": paired,
+        "paired, opened": paired.decompose_bloq(),
+        "paired, erased": paired.unlookup(),
+        "searched paired": qb.PairedQROM.build_from_data(LONG, dirty_budget=4, dirty_register=True),
+        "symbolic paired": qb.PairedQROM.build_from_bitsize(n, b, **sizes),
+    }
+
+
+def planned_0_4_0():
+    angles, weights = np.sqrt(LONG[:40]), np.array(LONG[:11])
+    local, full = sherrington_kirkpatrick(30), random_terms(60, 3)
+    many = dict.fromkeys(random_terms(2500, 6), 1.0)
+    block = qb.best_block_encoding(full, error=0.1, clean_budget=45)
+    bloqs = {
+        "paired pool": qb.best_qrom([pow(3, k, 251) for k in range(3000)], clean_budget=11),
+        "rotation": qb.best_rotation(angles, axis="x", phase_bitsize=5, clean_budget=20),
+        "sparse phases": qb.best_phase({3: 0.5, 2**20: -2.0}, error=0.1, num_controls=2),
+        "symbolic rotation": qb.best_rotation(Shaped(sympy.symbols("N,")), phase_bitsize=9),
+        "uniform state": qb.best_state_preparation([0.5j] * 4, error=1e-3),
+        "lent state": qb.best_state_preparation(
+            Shaped((4096,)), phase_bitsize=4, dirty_budget=40, dirty_register=True
+        ),
+        "unary select": qb.best_select(["XY", "-ZI", "YI"], num_controls=1),
+        "factor select": qb.best_select(local, clean_budget=25),
+        "mask select": qb.best_select(many, clean_budget=100),
+        "prepare": qb.best_prepare(weights, error=1, num_controls=1),
+        "block encoding": block,
+        "walk": block.walk,
+        "symbolic block encoding": qb.best_block_encoding(Shaped(sympy.symbols("L n"))),
+    }
+    strings = [cirq.DensePauliString(text) for text in full]
+    theirs = SelectPauliLCU(6, 3, strings, control_val=0)
+    return {
+        **planned_0_3_0(),
+        **bloqs,
+        **{f"{name}, opened": bloq.decompose_bloq() for name, bloq in bloqs.items()},
+        **{f"{name}, parts": parts(bloqs[name]) for name in ("rotation", "walk")},
+        "prepare, inverted": bloqs["prepare"].adjoint(),
+        "rewritten select": qb.borrow_idle_qubits(theirs, extra_clean=25),
+        "rewritten walk": qb.borrow_idle_qubits(get_walk_operator_for_1d_ising_model(20, 0.1)[0]),
+        **{
+            f"{name} report": qb.verify(bloqs[name])
+            for name in ("rotation", "unary select", "walk")
+        },
+    }
+
+
 def parts(bloq):
     """One bloq of each of our classes in a call graph."""
     ours = (part for part in bloq.call_graph()[0] if part.__module__.startswith("qrom_bloqs"))
@@ -225,7 +283,7 @@ def facts(held):
 
 
 if __name__ == "__main__":
-    everything = named_0_3_0() | planned_0_3_0()
+    everything = named_0_4_0() | planned_0_4_0()
     stem = f"{qb.__version__}-held"
     with (FOLDER / f"{stem}.pickle").open("xb") as file:
         pickle.dump(everything, file)
