@@ -150,7 +150,8 @@ def test_only_the_gradient_may_be_a_symbol():
 
 def test_the_score_shows_the_levels():
     axis = draw_score(prepare(complex_state(8), phase_bitsize=6, clean_budget=20))
-    assert {"Level₁", "Level₃", "Phases", "Flags", "Flags†"} <= {t.get_text() for t in axis.texts}
+    shown = {"Ry on qubit 0", "Ry on qubit 2", "Phases", "Flags", "Flags†"}
+    assert shown <= {text.get_text() for text in axis.texts}
 
 
 @pytest.mark.parametrize(
