@@ -110,26 +110,22 @@ class GateStage(GateSource, Stage):
         return sum(counts.get(kind.value, 0) for kind in COSTS_TOFFOLI)
 
 
-@attrs.frozen
 class ReversibleStage(GateStage):
-    """A stage that gives its gates and their counts forwards, and may be run `backwards`."""
-
-    backwards: bool = attrs.field(default=False, kw_only=True)
-
-    inverse_field = "backwards"
+    """A stage that gives its gates and their counts forwards. Its `inverse_field` reverses both."""
 
     @abc.abstractmethod
-    def forward_gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]: ...
+    def forward_gates(self, wires: Wires, ancillas: list[int]) -> Iterable[Gate]: ...
 
     @abc.abstractmethod
     def forward_counts(self) -> Iterable[tuple[Kind, Size]]: ...
 
     def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
         gates = self.forward_gates(wires, ancillas)
-        return undo(gates) if self.backwards else gates
+        return undo(gates) if self._is_inverted else iter(gates)
 
     def gate_counts(self) -> dict[Bloq, Size]:
-        return tally(*((inverse(k) if self.backwards else k, n) for k, n in self.forward_counts()))
+        counts = self.forward_counts()
+        return tally(*((inverse(kind) if self._is_inverted else kind, n) for kind, n in counts))
 
 
 @attrs.frozen

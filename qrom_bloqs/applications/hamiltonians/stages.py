@@ -32,8 +32,10 @@ class ApplyStrings(ReversibleStage):
 
     strings: PauliStrings
     is_controlled: bool = False
+    backwards: bool = attrs.field(default=False, kw_only=True)
 
     label = "Paulis"
+    inverse_field = "backwards"
 
     @cached_property
     def signature(self) -> Signature:
@@ -138,8 +140,10 @@ class CompareCoin(ReversibleStage):
     """Make the qubit `less`: whether `coin` is below `keep`. Erasing it saves one Toffoli."""
 
     bitsize: Size
+    backwards: bool = attrs.field(default=False, kw_only=True)
 
     label = "coin < keep"
+    inverse_field = "backwards"
 
     @cached_property
     def signature(self) -> Signature:

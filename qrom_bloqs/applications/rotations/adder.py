@@ -4,7 +4,6 @@ References:
     Qualtran's `AddIntoPhaseGrad`, for the count of b − 2 Toffolis.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import attrs
@@ -13,10 +12,10 @@ from qualtran.bloqs.basic_gates import Hadamard, SGate, XGate, ZGate
 from qualtran.symbolics import is_symbolic
 
 from qrom_bloqs.core.row import Row
-from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally, undo
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out
 from qrom_bloqs.sizes import Size, largest
 from qrom_bloqs.stages.adder import add
-from qrom_bloqs.stages.base import GateStage, register
+from qrom_bloqs.stages.base import ReversibleStage, register
 
 
 @attrs.frozen
@@ -52,7 +51,7 @@ class CliffordTurn(Turn):
 
 
 @attrs.frozen
-class AddAngle(GateStage):
+class AddAngle(ReversibleStage):
     """Add the angle into the gradient, which gives it as a phase. Subtract it if `sign` is set.
 
     The gradient's top qubit is |−⟩. So what would be added to it is applied as a Z, and its carry
@@ -89,27 +88,26 @@ class AddAngle(GateStage):
     def num_clean(self) -> Size:
         return _at_least_0(self._columns - 1)
 
-    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
+    def forward_gates(self, wires: Wires, ancillas: list[int]) -> list[Gate]:
         angle, total = wires["angle"][::-1], wires["phase_gradient"][::-1][self.lowest : -1]
         # Adding to the complement subtracts.
         complement = fan_out(Kind.X, wires["sign"][0], total) if self.has_sign else []
         gates = [*complement, *add(angle, total, ancillas, carry_as_sign=True), *complement]
-        gates += fan_out(Kind.Z, None, angle[len(total) :])
-        return undo(gates) if self.subtract else iter(gates)
+        return gates + fan_out(Kind.Z, None, angle[len(total) :])
 
-    def gate_counts(self) -> dict[Bloq, Size]:
+    def forward_counts(self) -> list[tuple[Kind, Size]]:
         columns, carries = self._columns, self.num_clean
         has_top = int(self.width == columns + 1)
         added = self.width - has_top
         last_is_full = int(added == columns and carries != 0)
         full = _at_least_0(added - 1) - last_is_full  # the other columns with a bit and a carry
-        return tally(
+        return [
             (Kind.AND, carries),
             (Kind.ERASE, carries),
             (Kind.CNOT, added + carries + 10 * full + 2 * columns * int(self.has_sign)),
             (Kind.CZ, int(columns != 0) + 2 * last_is_full),
             (Kind.Z, has_top),
-        )
+        ]
 
 
 def _at_least_0(size: Size) -> Size:

@@ -11,13 +11,13 @@ from qualtran.drawing import WireSymbol
 from qrom_bloqs.applications.rotations.frame import Frame
 from qrom_bloqs.core.row import Row
 from qrom_bloqs.core.wiring import add_by_name, join, split
-from qrom_bloqs.gates.kinds import Gate, Kind, Wires, inverse, tally, undo
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires
 from qrom_bloqs.sizes import Size
-from qrom_bloqs.stages.base import UNTOUCHED, GateStage, made, register
+from qrom_bloqs.stages.base import UNTOUCHED, ReversibleStage, made, register
 
 
 @attrs.frozen
-class MoreFlags(GateStage):
+class MoreFlags(ReversibleStage):
     """From the flags of the first `start` qubits, compute those that the first `stop` add."""
 
     frame: Frame
@@ -40,16 +40,14 @@ class MoreFlags(GateStage):
         signature = Signature([*self.frame.address_registers, *registers])
         return signature.adjoint() if self.erase else signature
 
-    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
-        gates = itertools.chain(*self.frame.flags(wires, self.stop)[1][self.start :])
-        return undo(gates) if self.erase else gates
+    def forward_gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
+        return itertools.chain(*self.frame.flags(wires, self.stop)[1][self.start :])
 
-    def gate_counts(self) -> dict[Bloq, Size]:
+    def forward_counts(self) -> list[tuple[Kind, Size]]:
         clamped = sum(self.frame.is_clamped(d + 1) for d in range(self.start, self.stop))
         negated = 0 if self.frame.is_controlled else clamped
         counts = [(Kind.AND, self.sizes[1] - negated), (Kind.AND_NOT, negated)]
-        counts.append((Kind.CNOT, 2 * (clamped - negated)))
-        return tally(*((inverse(kind) if self.erase else kind, n) for kind, n in counts))
+        return [*counts, (Kind.CNOT, 2 * (clamped - negated))]
 
 
 @attrs.frozen

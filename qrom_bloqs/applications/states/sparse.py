@@ -47,7 +47,7 @@ class Sign(HashStage):
         is_less = [*complement, *carry_out(offset, index, [*ancillas, *sign]), *complement]
         return [*is_less, *fan_out(Kind.X, None, sign)]
 
-    def _counts(self) -> Iterable[tuple[Kind, Size]]:
+    def forward_counts(self) -> Iterable[tuple[Kind, Size]]:
         wires, ancillas = number_wires(self.signature, self.num_clean)
         gates = self._forwards(wires["selection"], wires, ancillas)
         return [(gate.kind, len(gate.targets)) for gate in gates]

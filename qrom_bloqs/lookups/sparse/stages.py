@@ -8,18 +8,18 @@ import attrs
 from qualtran import Bloq, Register, Side, Signature
 from qualtran.drawing import WireSymbol
 
-from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, inverse, tally, undo
+from qrom_bloqs.gates.kinds import Gate, Kind, Wires, fan_out, tally
 from qrom_bloqs.gates.to_bloqs import number_wires
 from qrom_bloqs.lookups.sparse.hashing import Hash
 from qrom_bloqs.sizes import Size
 from qrom_bloqs.stages.adder import add, most_gates
-from qrom_bloqs.stages.base import LayoutStage, box_symbol, register
+from qrom_bloqs.stages.base import LayoutStage, ReversibleStage, box_symbol, register
 from qrom_bloqs.stages.layout import address_wires
 
 
 @attrs.frozen
-class HashStage(LayoutStage):
-    """A stage that is written forwards, and may be run backwards."""
+class HashStage(LayoutStage, ReversibleStage):
+    """A stage that computes part of a hash from the address, or as its inverse undoes that."""
 
     hash: Hash
     is_inverse: bool = attrs.field(default=False, kw_only=True)
@@ -30,9 +30,6 @@ class HashStage(LayoutStage):
     def _forwards(self, address: list[int], wires: Wires, ancillas: list[int]) -> Iterable[Gate]:
         """The address comes least significant first."""
 
-    @abc.abstractmethod
-    def _counts(self) -> Iterable[tuple[Kind, Size]]: ...
-
     def _made(self, name: str, size: Size) -> list[Register]:
         side = Side.LEFT if self.is_inverse else Side.RIGHT
         return [attrs.evolve(made, side=side) for made in register(name, size)]
@@ -40,12 +37,8 @@ class HashStage(LayoutStage):
     def is_symbolic(self) -> bool:
         return self.hash.is_symbolic() or super().is_symbolic()
 
-    def gates(self, wires: Wires, ancillas: list[int]) -> Iterator[Gate]:
-        gates = self._forwards(address_wires(self.layout.table, wires), wires, ancillas)
-        return undo(gates) if self.is_inverse else iter(gates)
-
-    def gate_counts(self) -> dict[Bloq, Size]:
-        return tally(*((inverse(k) if self.is_inverse else k, n) for k, n in self._counts()))
+    def forward_gates(self, wires: Wires, ancillas: list[int]) -> Iterable[Gate]:
+        return self._forwards(address_wires(self.layout.table, wires), wires, ancillas)
 
 
 @attrs.frozen
@@ -69,7 +62,7 @@ class MixAddress(HashStage):
             read = (wire for i, wire in enumerate(address) if mask >> i & 1)
             yield from (Gate(Kind.CNOT, (wire,), (address[bit],)) for wire in read)
 
-    def _counts(self) -> Iterable[tuple[Kind, Size]]:
+    def forward_counts(self) -> Iterable[tuple[Kind, Size]]:
         if self.hash.mixing is not None:
             return [(Kind.CNOT, mask.bit_count()) for _, mask in self.hash.mixing]
         changed = self.hash.offset_bits, self.hash.bucket_bits
@@ -106,7 +99,7 @@ class Add(HashStage):
             slots = [sign if modulus >> i & 1 else None for i in range(modulus.bit_length())]
             yield from add(slots, index[a:], ancillas)
 
-    def _counts(self) -> Iterable[tuple[Kind, Size]]:
+    def forward_counts(self) -> Iterable[tuple[Kind, Size]]:
         if self.is_symbolic():
             k = self.hash.index_bits
             return [(Kind.X, 1), *most_gates(k + 1), *most_gates(k)]
@@ -151,7 +144,7 @@ class Compare(HashStage):
         if not others:
             yield Gate(Kind.CNOT, (first,), (chain[1],))
 
-    def _counts(self) -> Iterable[tuple[Kind, Size]]:
+    def forward_counts(self) -> Iterable[tuple[Kind, Size]]:
         bits, ands = self.hash.check_bits, self._num_ands
         return (Kind.CNOT, bits + int(ands == 0)), (Kind.X, bits), (Kind.AND, ands)
 
