@@ -33,6 +33,14 @@ def has_too_many_terms(circuit: MarkedCircuit) -> bool:
     )
 
 
+def with_runnable_outcomes(circuit: M, rng: random.Random) -> tuple[M, list[str]]:
+    """The circuit, with one drawn outcome if all are too many, and the note that then says so."""
+    if not has_too_many_terms(circuit):
+        return circuit, []
+    note = "The circuit for all outcomes is too large, so each erasure had a random one."
+    return with_drawn_outcomes(circuit, rng), [note]
+
+
 def with_drawn_outcomes(circuit: M, rng: random.Random, count: int = 1) -> M:
     """The circuit in which each fixup has only the gates of `count` random outcomes.
 

@@ -25,6 +25,13 @@ class VerifyRequest(NamedTuple):
     rng: random.Random
     progress: bool
 
+    def most_to_run(self, count: int, work_each: int, work_allowed: int) -> int:
+        """The limit on `count` cases. They are sampled only above four times the allowed work."""
+        if self.limit is not None:
+            return self.limit
+        affordable = max(work_allowed // max(work_each, 1), 1024)
+        return affordable if count > 4 * affordable else 4 * affordable
+
     def require_toffolis(self, met: int) -> None:
         """The Toffolis that the gates ran must be those of the call graph."""
         if met != (counted := count_toffolis(self.bloq)):

@@ -20,7 +20,7 @@ from qrom_bloqs.simulation.turned import count_copies, group_turned
 from qrom_bloqs.tables import BitArray
 from qrom_bloqs.verification import VerificationError, VerifyRequest
 from qrom_bloqs.verification.circuit import MarkedCircuit, with_progress
-from qrom_bloqs.verification.outcomes import has_too_many_terms, with_drawn_outcomes
+from qrom_bloqs.verification.outcomes import with_runnable_outcomes
 
 Place: TypeAlias = Callable[[int], tuple[str, object]]
 """For a lane, the kind and the value of what an error there should blame, such as an address."""
@@ -76,23 +76,14 @@ class OracleRun:
     """
 
     def __init__(self, request: VerifyRequest) -> None:
-        self.request, self.circuit = request, SampledCircuit(request.bloq)
-        self.notes: list[str] = []
-        self.toffolis = 0
-        if has_too_many_terms(self.circuit):
-            self.circuit = with_drawn_outcomes(self.circuit, request.rng)
-            self.notes.append(
-                "The circuit for all outcomes is too large, so each erasure had a random one."
-            )
+        self.circuit, self.notes = with_runnable_outcomes(SampledCircuit(request.bloq), request.rng)
+        self.request, self.toffolis = request, 0
         self.random = np.random.default_rng(request.rng.getrandbits(64))
 
     def sample(self, count: int, lanes_each: int) -> NDArray[np.int64]:
         """All of so many addresses, or as many as the request or the time allows."""
-        limit = self.request.limit
-        if limit is None:
-            work = self.circuit.count_gates() * count_copies(self.circuit) * lanes_each
-            affordable = max(SAMPLE_WORK // max(work, 1), 1024)
-            limit = affordable if count > 4 * affordable else count
+        work = self.circuit.count_gates() * count_copies(self.circuit) * lanes_each
+        limit = self.request.most_to_run(count, work, SAMPLE_WORK)
         return np.sort(self.random.choice(count, min(limit, count), replace=False))
 
     def random_bits(self, lanes: int, name: str) -> BitArray:

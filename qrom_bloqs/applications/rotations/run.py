@@ -10,7 +10,7 @@ from qrom_bloqs.progress import progress
 from qrom_bloqs.simulation.turned import count_copies, group_turned
 from qrom_bloqs.verification import VerificationError, VerifyRequest
 from qrom_bloqs.verification.circuit import with_progress
-from qrom_bloqs.verification.outcomes import has_too_many_terms, with_drawn_outcomes
+from qrom_bloqs.verification.outcomes import with_runnable_outcomes
 
 BATCH_SIZE = 1 << 14
 SAMPLE_WORK = 1 << 38
@@ -28,22 +28,14 @@ class PathRun:
     """
 
     def __init__(self, request: VerifyRequest, registers: Sequence[str]) -> None:
-        self._request, self._circuit = request, LevelCircuit(request.bloq, registers)
-        self.notes: list[str] = []
-        self.figures = 0, 0, 0
-        if has_too_many_terms(self._circuit):
-            self._circuit = with_drawn_outcomes(self._circuit, request.rng)
-            self.notes.append(
-                "The circuit for all outcomes is too large, so each erasure had a random one."
-            )
+        circuit = LevelCircuit(request.bloq, registers)
+        self._circuit, self.notes = with_runnable_outcomes(circuit, request.rng)
+        self._request, self.figures = request, (0, 0, 0)
 
     def limit(self, count: int, paths_each: int = 1) -> int:
         """How many of so many basis states or addresses to run."""
-        if self._request.limit is not None:
-            return self._request.limit
         work = self._circuit.count_gates() * count_copies(self._circuit) * paths_each
-        affordable = max(SAMPLE_WORK // max(work, 1), 1024)
-        return affordable if count > 4 * affordable else 4 * affordable
+        return self._request.most_to_run(count, work, SAMPLE_WORK)
 
     def amplitudes(
         self, paths: list[Path], expected: NDArray, place: Callable[[Path], tuple[str, object]]
