@@ -1,6 +1,6 @@
 """Pauli sums as people hold them. Other libraries' objects are known by what they offer."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -105,7 +105,7 @@ def read_weights(data: Any) -> NDArray[np.float64]:
 
 def _has_strings(data: Any) -> bool:
     """Whether it is a whole Pauli sum, and not just its weights."""
-    if _from_library(data, "weights") is not None:
+    if _library_reader(data):
         return True
     return isinstance(data, Mapping) and str(next(iter(data), "")).lstrip("+-")[:1] in set("IXYZ")
 
@@ -132,23 +132,20 @@ def _letters(texts: list[str], name: str) -> NDArray[np.uint8]:
     return np.frombuffer("".join(texts).encode(), np.uint8).reshape(len(texts), -1)
 
 
-def _from_library(data: Any, name: str) -> tuple[list[str], list] | None:
+def _library_reader(data: Any) -> Callable[[Any, str], tuple[list[str], list]] | None:
+    """What reads the strings and weights, if this is another library's Pauli sum."""
     if isinstance(data, cirq.PauliSum | cirq.PauliString):
-        terms = list(cirq.PauliSum.wrap(data))
-        words = ({qubit: str(pauli) for qubit, pauli in term.items()} for term in terms)
-        return _spelled(words, sorted(data.qubits), name), [term.coefficient for term in terms]
-    if hasattr(data, "paulis") and hasattr(data, "coeffs"):  # Qiskit's SparsePauliOp
-        return [label for label, _ in data.label_iter()], list(data.coeffs)
+        return _from_cirq
+    if hasattr(data, "paulis") and hasattr(data, "coeffs"):
+        return _from_qiskit
     if hasattr(data, "wires") and hasattr(data, "pauli_rep"):
-        return _from_pennylane(data, name)
-    if isinstance(getattr(data, "terms", None), Mapping):
-        return _from_openfermion(data.terms, name)
-    return None
+        return _from_pennylane
+    return _from_openfermion if isinstance(getattr(data, "terms", None), Mapping) else None
 
 
 def _texts_and_weights(data: Any, name: str) -> tuple[list[str], list]:
-    if (found := _from_library(data, name)) is not None:
-        return found
+    if read := _library_reader(data):
+        return read(data, name)
     if hasattr(data, "items"):
         data = list(data.items())
     if not is_sequence(data):
@@ -174,6 +171,16 @@ def _text_and_weight(item: Any, name: str) -> tuple[str, Any]:
     return string, weight
 
 
+def _from_cirq(operator: Any, name: str) -> tuple[list[str], list]:
+    terms = list(cirq.PauliSum.wrap(operator))
+    words = ({qubit: str(pauli) for qubit, pauli in term.items()} for term in terms)
+    return _spelled(words, sorted(operator.qubits), name), [term.coefficient for term in terms]
+
+
+def _from_qiskit(operator: Any, name: str) -> tuple[list[str], list]:
+    return [label for label, _ in operator.label_iter()], list(operator.coeffs)
+
+
 def _from_pennylane(operator: Any, name: str) -> tuple[list[str], list]:
     if (sentence := operator.pauli_rep) is None:
         raise InputValueError(f"{name} is no sum of Pauli strings. Call qml.pauli_decompose first.")
@@ -182,7 +189,8 @@ def _from_pennylane(operator: Any, name: str) -> tuple[list[str], list]:
     return _spelled(sentence, order, name), [np.asarray(w)[()] for w in sentence.values()]
 
 
-def _from_openfermion(terms: Mapping, name: str) -> tuple[list[str], list]:
+def _from_openfermion(operator: Any, name: str) -> tuple[list[str], list]:
+    terms = operator.terms
     for term in terms:
         if any(letter not in ("X", "Y", "Z") for _, letter in term):
             raise InputTypeError(

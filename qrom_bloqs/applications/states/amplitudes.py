@@ -117,17 +117,12 @@ def read_amplitudes(
 
 
 def _has_tensors(items: Sequence) -> bool:
-    if not any(map(is_sequence, dict(zip(map(type, items), items, strict=True)).values())):
+    """Whether the items are arrays of several shapes."""
+    one_of_each_type = dict(zip(map(type, items), items, strict=True)).values()
+    if not any(map(is_sequence, one_of_each_type)):
         return False
-    return (
-        len(
-            {
-                item.shape if hasattr(item, "shape") else np.shape(np.array(item, object))
-                for item in items
-            }
-        )
-        > 1
-    )
+    arrays = (item if hasattr(item, "shape") else np.array(item, object) for item in items)
+    return len({array.shape for array in arrays}) > 1
 
 
 def qubits_for(length: int, num_qubits: int | None) -> int:
