@@ -15,6 +15,7 @@ from qrom_bloqs.errors import InputTypeError, InputValueError
 from qrom_bloqs.lookups.solved.choices import MAX_KEYS
 from qrom_bloqs.planning.full import best_full, loader_of
 from qrom_bloqs.planning.job import Job
+from qrom_bloqs.planning.limits import refuse_clean_budget_with_symbols
 from qrom_bloqs.sizes import as_number
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.sparse import SparseTable
@@ -82,11 +83,7 @@ class Budgets(NamedTuple):
         raise Shortage("clean", least, self.clean, other_way=other_way).error(subject)
 
     def refuse_with_symbols(self) -> None:
-        if self.clean is not None:
-            raise InputValueError(
-                f"clean_budget={self.clean} cannot be held against symbolic sizes. Leave it out, "
-                "and substitute the number of flags for M."
-            )
+        refuse_clean_budget_with_symbols(self.clean)
 
 
 def rank(bloq: Application) -> tuple[int, int]:

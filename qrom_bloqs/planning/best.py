@@ -6,11 +6,11 @@ from typing import Any
 import attrs
 
 from qrom_bloqs.core.lookup import WordLookup
-from qrom_bloqs.errors import InputValueError
 from qrom_bloqs.lookups.clean import CleanQROM
 from qrom_bloqs.lookups.dense import DenseQROM
 from qrom_bloqs.lookups.loader import Loader
 from qrom_bloqs.planning.job import Job
+from qrom_bloqs.planning.limits import refuse_clean_budget_with_symbols
 from qrom_bloqs.sizes import Size, Sizes, shape_without_data
 from qrom_bloqs.tables import Table
 from qrom_bloqs.tables.labels import refuse_labels_as_keys
@@ -102,11 +102,7 @@ def _read(data: Sequence, *sizes: Any, is_partial: bool) -> Table:
 
 def _symbolic(table: Table, job: Job) -> WordLookup:
     """Symbols leave nothing to choose, so the kind of qubits that are offered decides."""
-    if job.clean_budget is not None:
-        raise InputValueError(
-            f"clean_budget={job.clean_budget} cannot be held against symbolic sizes. Leave it out, "
-            "and substitute the number of flags for M."
-        )
+    refuse_clean_budget_with_symbols(job.clean_budget)
     cls = CleanQROM if job.dirty_budget == 0 else DenseQROM
     lookup: WordLookup = cls.build_from_table(
         table, job.num_controls, block_size=job.block_size, dirty_budget=job.dirty_budget

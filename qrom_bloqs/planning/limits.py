@@ -12,6 +12,14 @@ from qrom_bloqs.stages.products import unary_iteration_ancillas
 from qrom_bloqs.tables import Table
 
 
+def refuse_clean_budget_with_symbols(clean_budget: int | None) -> None:
+    if clean_budget is not None:
+        raise InputValueError(
+            f"clean_budget={clean_budget} cannot be held against symbolic sizes. Leave it out, "
+            "and substitute the number of flags for M."
+        )
+
+
 @attrs.frozen(kw_only=True)
 class Limits:
     """The budgets and options of `best_qrom`, and two that leave out its newer circuits.

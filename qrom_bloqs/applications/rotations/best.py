@@ -9,7 +9,7 @@ from qualtran.symbolics import Shaped, log2
 
 from qrom_bloqs.applications.job import Budgets
 from qrom_bloqs.applications.rotations.angles import AngleTable, flat_length
-from qrom_bloqs.applications.rotations.choices import plain_budget, plan_levels
+from qrom_bloqs.applications.rotations.choices import levels_within
 from qrom_bloqs.applications.rotations.circuit import Multiplexer
 from qrom_bloqs.applications.rotations.frame import TableFrame
 from qrom_bloqs.applications.rotations.level import Level
@@ -118,8 +118,7 @@ def _plan(
     tables = [] if words is None else [words]
 
     def way(clean: int | None) -> Multiplexer | None:
-        room = plain_budget(frame, tables) if clean is None else clean - budgets.joined_controls
-        if room < 0 or (levels := plan_levels(frame, tables, budgets.dirty, room)) is None:
+        if (levels := levels_within(frame, tables, budgets._replace(clean=clean))) is None:
             return None
         return make(level=next(iter(levels), None))
 

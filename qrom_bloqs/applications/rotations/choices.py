@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qrom_bloqs.applications.job import best_loader
+from qrom_bloqs.applications.job import Budgets, best_loader
 from qrom_bloqs.applications.rotations.adder import AddAngle
 from qrom_bloqs.applications.rotations.frame import Frame
 from qrom_bloqs.applications.rotations.level import Level
@@ -40,6 +40,15 @@ class _Held(NamedTuple):
             table = table.with_bits(np.pad(own.words.array(), [(0, padding), (0, 0)]))
         loader = HeldLoader(HeldLookup.on(self.grid, table), self.signs)
         return Level(frame, index, loader, lowest, self.depth)
+
+
+def levels_within(
+    frame: Frame, tables: Sequence[Words], budgets: Budgets
+) -> tuple[Level, ...] | None:
+    """`plan_levels` for an application that holds no other qubits while they run."""
+    if (room := budgets.room(0)) is None:
+        room = plain_budget(frame, tables)
+    return None if room < 0 else plan_levels(frame, tables, budgets.dirty, room)
 
 
 def plan_levels(

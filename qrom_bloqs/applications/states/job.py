@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from qrom_bloqs.applications.job import Budgets
-from qrom_bloqs.applications.rotations.choices import plain_budget, plan_levels
+from qrom_bloqs.applications.rotations.choices import levels_within
 from qrom_bloqs.applications.rotations.frame import Frame
 from qrom_bloqs.applications.rotations.words import Words, is_worth_an_array
 from qrom_bloqs.applications.states.amplitudes import Amplitudes
@@ -64,10 +64,7 @@ class StateJob(NamedTuple):
     def _dense(
         self, frame: Frame, tables: list[Words], fields: dict[str, Any], clean: int | None
     ) -> Preparation | None:
-        room = (
-            plain_budget(frame, tables) if clean is None else clean - self.budgets.joined_controls
-        )
-        if room < 0 or (levels := plan_levels(frame, tables, self.budgets.dirty, room)) is None:
+        if (levels := levels_within(frame, tables, self.budgets._replace(clean=clean))) is None:
             return None
         return DensePreparation(
             num_qubits=frame.num_qubits,
